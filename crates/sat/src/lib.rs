@@ -1,0 +1,13 @@
+#![doc = include_str!("../README.md")]
+
+mod clauses;
+mod literal;
+mod order;
+mod restart;
+mod solver;
+mod theory;
+mod trail;
+
+pub use literal::{Literal, Variable};
+pub use solver::{Answer, ProofStep, Solver, Statistics};
+pub use theory::{Deductions, Theory};

@@ -1,0 +1,249 @@
+//! The solver's state and its main loop.
+
+mod analyse;
+mod lemmas;
+mod propagate;
+mod reduce;
+
+use std::collections::VecDeque;
+
+use boxwood_budget::{Budget, Exhausted};
+pub(crate) use lemmas::Lemma;
+
+use crate::clauses::Clauses;
+use crate::order::Order;
+use crate::restart::Restarts;
+use crate::trail::{Reason, Trail};
+use crate::{Deductions, Literal, Theory, Variable};
+
+/// The result of a search.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// [`Solver::value`] gives an assignment that satisfies the clauses and the theory.
+    Satisfiable,
+    /// These assumptions, in the order given, cannot hold together.
+    Unsatisfiable(Vec<Literal>),
+}
+
+/// A clause that the solver took or derived, apart from those given to [`Solver::add_clause`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ProofStep {
+    /// The theory vouches for it.
+    Lemma(Vec<Literal>),
+    /// Unit propagation on the earlier clauses refutes its negation.
+    Learnt(Vec<Literal>),
+}
+
+/// What the search has done.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Decisions made.
+    pub decisions: u64,
+    /// Conflicts analysed.
+    pub conflicts: u64,
+    /// Literals whose clauses were visited.
+    pub propagations: u64,
+    /// Literals that the theory implied.
+    pub theory_propagations: u64,
+    /// Clauses from the theory.
+    pub lemmas: u64,
+    /// Restarts.
+    pub restarts: u64,
+    /// Clauses deleted.
+    pub deleted: u64,
+}
+
+impl Statistics {
+    /// The counters with their names.
+    pub fn counters(&self) -> Vec<(&'static str, u64)> {
+        vec![
+            ("sat.decisions", self.decisions),
+            ("sat.conflicts", self.conflicts),
+            ("sat.propagations", self.propagations),
+            ("sat.theory-propagations", self.theory_propagations),
+            ("sat.lemmas", self.lemmas),
+            ("sat.restarts", self.restarts),
+            ("sat.deleted", self.deleted),
+        ]
+    }
+}
+
+/// An incremental CDCL solver. Methods panic on a literal whose variable it did not create.
+#[derive(Clone, Debug, Default)]
+pub struct Solver {
+    pub(crate) trail: Trail,
+    /// Clauses that wait to be attached.
+    pub(crate) lemmas: VecDeque<Lemma>,
+    pub(crate) statistics: Statistics,
+    clauses: Clauses,
+    order: Order,
+    phases: Vec<bool>,
+    restarts: Restarts,
+    analysis: analyse::Scratch,
+    /// The clauses of the trail's literals before this place have been visited.
+    propagated: usize,
+    reductions: u64,
+    refuted: bool,
+    proof: Option<Vec<ProofStep>>,
+}
+
+impl Solver {
+    /// A solver with no variables.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A solver that logs a [`proof`](Self::proof).
+    pub fn with_proof() -> Self {
+        Self { proof: Some(Vec::new()), ..Self::default() }
+    }
+
+    /// The log so far; empty unless made by [`with_proof`](Self::with_proof). After a refutation
+    /// without assumptions it ends with the empty clause.
+    pub fn proof(&self) -> &[ProofStep] {
+        self.proof.as_deref().unwrap_or_default()
+    }
+
+    /// What the search has done.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// The number of variables.
+    pub fn variable_count(&self) -> usize {
+        self.trail.variable_count()
+    }
+
+    /// A new variable.
+    pub fn add_variable(&mut self) -> Variable {
+        let variable = self.trail.add_variable();
+        self.clauses.watches.extend([Vec::new(), Vec::new()]);
+        self.order.add_variable(variable);
+        self.phases.push(false);
+        self.analysis.add_variable();
+        variable
+    }
+
+    /// Adds a clause, which takes effect in the next [`solve`](Self::solve).
+    pub fn add_clause(&mut self, clause: &[Literal]) {
+        self.lemmas.push_back(Lemma::Input(clause.to_vec()));
+    }
+
+    /// Makes the next decision on the literal's variable try to make the literal true.
+    pub fn prefer(&mut self, literal: Literal) {
+        self.phases[literal.variable().index()] = literal.is_positive();
+    }
+
+    /// The literal's value in the current assignment, if it has one.
+    #[inline]
+    pub fn value(&self, literal: Literal) -> Option<bool> {
+        self.trail.value(literal)
+    }
+
+    /// Undoes all decisions.
+    pub fn restart(&mut self, theory: &mut impl Theory) {
+        self.backtrack(0, theory);
+    }
+
+    /// Searches for an assignment that makes the assumptions true. Every call must get the same
+    /// theory. After an exhausted budget, a call without assumptions goes on where the last stopped.
+    pub fn solve(
+        &mut self,
+        assumptions: &[Literal],
+        theory: &mut impl Theory,
+        budget: &Budget,
+    ) -> Result<Answer, Exhausted> {
+        if !assumptions.is_empty() {
+            self.restart(theory);
+        }
+        loop {
+            self.settle(theory, budget)?;
+            if self.refuted {
+                return Ok(Answer::Unsatisfiable(Vec::new()));
+            }
+            if self.reduction_is_due() {
+                self.restart(theory);
+                self.reduce(budget);
+            } else if self.restarts.take_due() {
+                self.statistics.restarts += 1;
+                self.restart(theory);
+            } else if let Some(&assumption) = assumptions.get(self.trail.level()) {
+                if self.value(assumption) == Some(false) {
+                    return Ok(Answer::Unsatisfiable(self.failed(assumption, theory)));
+                }
+                self.decide(assumption, theory);
+            } else if let Some(variable) = self.next_variable() {
+                let phase = theory.phase(variable).unwrap_or(self.phases[variable.index()]);
+                self.decide(variable.literal(phase), theory);
+            } else {
+                let variables = self.variable_count();
+                let asked = theory.complete(&mut Deductions(self), budget);
+                self.explain_eagerly(theory);
+                asked?;
+                if self.lemmas.is_empty() && self.variable_count() == variables {
+                    return Ok(Answer::Satisfiable);
+                }
+            }
+        }
+    }
+
+    /// Propagates and learns until neither the clauses nor the theory have more to say.
+    fn settle(&mut self, theory: &mut impl Theory, budget: &Budget) -> Result<(), Exhausted> {
+        while !self.refuted {
+            self.attach_lemmas(theory, budget);
+            budget.spend(1)?;
+            if self.refuted {
+                break;
+            } else if let Some(conflict) = self.propagate(budget) {
+                let clause = self.clauses.literals(conflict).to_vec();
+                self.learn(&clause, theory, budget);
+            } else {
+                let asked = theory.propagate(&mut Deductions(self), budget);
+                self.explain_eagerly(theory);
+                asked?;
+                if self.lemmas.is_empty() && self.propagated == self.trail.literals.len() {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn next_variable(&mut self) -> Option<Variable> {
+        std::iter::from_fn(|| self.order.pop()).find(|v| self.trail.value(v.positive()).is_none())
+    }
+
+    /// Opens a level, which stays empty if the literal is an assumption that already holds.
+    fn decide(&mut self, literal: Literal, theory: &mut impl Theory) {
+        self.statistics.decisions += 1;
+        self.trail.level_starts.push(self.trail.literals.len());
+        theory.push_level();
+        if self.value(literal).is_none() {
+            self.trail.assign(literal, Reason::None);
+        }
+    }
+
+    fn backtrack(&mut self, level: usize, theory: &mut impl Theory) {
+        if level < self.trail.level() {
+            self.trail.backtrack(level, |literal| {
+                self.phases[literal.variable().index()] = literal.is_positive();
+                self.order.insert(literal.variable());
+            });
+            self.propagated = self.propagated.min(self.trail.literals.len());
+            theory.backtrack(level, self.trail.literals.len());
+        }
+    }
+
+    fn refute(&mut self) {
+        self.refuted = true;
+        self.log(ProofStep::Learnt, &[]);
+    }
+
+    fn log(&mut self, step: fn(Vec<Literal>) -> ProofStep, clause: &[Literal]) {
+        if let Some(proof) = &mut self.proof {
+            proof.push(step(clause.to_vec()));
+        }
+    }
+}
