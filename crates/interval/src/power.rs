@@ -1,0 +1,222 @@
+//! Powers and roots.
+//!
+//! Whole powers multiply non-negative numbers with directed rounding, so they are exact whenever
+//! the result is a float. A root is guessed in floating point, then proved by raising it to the power.
+
+use crate::Interval;
+use crate::elementary::around;
+use crate::round::{Rounding, with_rounding};
+
+/// `base^exponent` by repeated squaring with `multiply`, for a positive exponent.
+#[inline(always)]
+pub(crate) fn by_squaring<T: Copy>(base: T, exponent: u64, multiply: impl Fn(T, T) -> T) -> T {
+    let mut power = base;
+    for bit in (0..exponent.ilog2()).rev() {
+        power = multiply(power, power);
+        if exponent >> bit & 1 == 1 {
+            power = multiply(power, base);
+        }
+    }
+    power
+}
+
+/// `x^n` for non-negative `x` and positive `n`.
+#[inline(always)]
+fn magnitude_power(r: impl Rounding, x: Interval, n: u64) -> Interval {
+    by_squaring(x, n, |a, b| Interval::raw(r.mul_down(a.lo, b.lo), r.mul_up(a.hi, b.hi)))
+}
+
+/// `x^n` for positive `n`.
+#[inline(always)]
+pub(crate) fn whole_power(r: impl Rounding, x: Interval, n: u64) -> Interval {
+    if n.is_multiple_of(2) {
+        return magnitude_power(r, x.abs(), n);
+    }
+    // Each end keeps its sign, so rounding every product its way moves it outward.
+    let (mut power, mut lo, mut hi) = (x, x.lo.abs(), x.hi.abs());
+    let mut rest = n >> 1;
+    while rest > 0 {
+        lo = r.mul_down(r.select(x.lo, -lo, lo), lo).abs();
+        hi = r.mul_up(r.select(x.hi, -hi, hi), hi).abs();
+        if rest & 1 == 1 {
+            power = Interval::raw(r.mul_down(power.lo, lo), r.mul_up(power.hi, hi));
+        }
+        rest >>= 1;
+    }
+    power
+}
+
+/// `x^n` for a non-negative number.
+fn point_power(x: f64, n: u64) -> Interval {
+    with_rounding!(|r| magnitude_power(r, Interval::raw(x, x), n))
+}
+
+/// Bounds on the `n`-th root of a non-negative number, for `n >= 3`.
+fn point_root(x: f64, n: u64) -> Interval {
+    if x == 0.0 || x == f64::INFINITY {
+        return Interval::raw(x, x);
+    }
+    if x < 1e-290 && n <= 1000 {
+        // Powers near the subnormals are too coarse to prove a tight root. This scaling is exact.
+        let scale = point_power(2.0, 1000 / n).lo;
+        let root = point_root(x * point_power(scale, n).lo, n);
+        return Interval::raw(root.lo / scale, root.hi / scale);
+    }
+    let guess = guess_root(x, n);
+    let (mut lo, mut hi) = (guess, guess);
+    let mut step = guess - guess.next_down();
+    while point_power(lo, n).hi > x {
+        lo = (lo - step).min(lo.next_down()).max(0.0);
+        step *= 1.5;
+    }
+    step = guess.next_up() - guess;
+    while point_power(hi, n).lo < x {
+        hi += step;
+        step *= 1.5;
+    }
+    Interval::raw(lo, hi)
+}
+
+fn guess_root(x: f64, n: u64) -> f64 {
+    if n == 3 {
+        return pxfm::f_cbrt(x);
+    }
+    // 1/n is inexact, and the logarithm of x magnifies its error. A Newton step removes that.
+    let rough = pxfm::f_pow(x, 1.0 / n as f64);
+    let correction = (x / point_power(rough, n).lo - 1.0) / n as f64;
+    if correction.abs() < 1e-12 { rough + rough * correction } else { rough }
+}
+
+/// Bounds on `x^y` for `x >= 0`, extended to zero and infinite operands by limits.
+fn corner_power(x: f64, y: f64) -> Interval {
+    if x == 1.0 || y == 0.0 {
+        return Interval::ONE;
+    }
+    if x == 0.0 || x.is_infinite() || y.is_infinite() {
+        return if (x > 1.0) == (y > 0.0) {
+            Interval::point(f64::INFINITY)
+        } else {
+            Interval::ZERO
+        };
+    }
+    let side =
+        if (x > 1.0) == (y > 0.0) { Interval::ONE.and_above() } else { Interval::new(0.0, 1.0) };
+    let power = around(pxfm::f_pow(x, y)).intersect(side);
+    if y.abs() <= 64.0 && f64::from(y as i32) == y {
+        power.intersect(Interval::point(x).powi(y as i32))
+    } else {
+        power
+    }
+}
+
+impl Interval {
+    /// The square, which is narrower than `x * x` when `x` contains zero. Tightest.
+    #[inline]
+    #[must_use]
+    pub fn sqr(self) -> Self {
+        with_rounding!(|r| magnitude_power(r, self.abs(), 2))
+    }
+
+    /// The square root of the non-negative members. Tightest.
+    #[inline]
+    #[must_use]
+    pub fn sqrt(self) -> Self {
+        let x = self.intersect(Self::NON_NEGATIVE);
+        with_rounding!(|r| Self::raw(r.sqrt_down(x.lo), r.sqrt_up(x.hi)))
+    }
+
+    /// A whole power, with `0^0 = 1`. It takes a few multiplications and may be about `exponent`
+    /// ulps too wide; [`pown`](Self::pown) is slower and within one.
+    #[inline]
+    #[must_use]
+    pub fn powi(self, exponent: impl Into<i64>) -> Self {
+        match exponent.into() {
+            2 => self.sqr(),
+            n @ 1.. => with_rounding!(|r| whole_power(r, self, n.unsigned_abs())),
+            n => self.non_positive_power(n),
+        }
+    }
+
+    fn non_positive_power(self, n: i64) -> Self {
+        if n == 0 {
+            return if self.is_empty() { self } else { Self::ONE };
+        }
+        with_rounding!(|r| whole_power(r, self, n.unsigned_abs())).recip()
+    }
+
+    /// A whole power, with `0^0 = 1`, at most one ulp too wide.
+    #[must_use]
+    pub fn pown(self, exponent: i32) -> Self {
+        if (0..=2).contains(&exponent) {
+            return self.powi(exponent);
+        }
+        let (y, odd) = (Self::point(exponent.into()), exponent % 2 != 0);
+        let of_negatives = (-self).powf(y);
+        self.powf(y).hull(if odd { -of_negatives } else { of_negatives })
+    }
+
+    /// The real `n`-th root: of every member if `n` is odd, of the non-negative ones if it is even.
+    /// There is no zeroth root, so `n = 0` gives the empty set.
+    #[must_use]
+    pub fn root(self, n: u32) -> Self {
+        if n == 0 { Self::EMPTY } else { self.positive_root(n.into()) }
+    }
+
+    pub(crate) fn positive_root(self, n: u64) -> Self {
+        let (mut x, mut n) = (self, n);
+        while n.is_multiple_of(2) {
+            (x, n) = (x.sqrt(), n / 2);
+        }
+        if n == 1 || x.is_empty() {
+            return x;
+        }
+        let signed = |end: f64| if end < 0.0 { -point_root(-end, n) } else { point_root(end, n) };
+        Self::raw(signed(x.lo).lo, signed(x.hi).hi)
+    }
+
+    /// The cube root.
+    #[must_use]
+    pub fn cbrt(self) -> Self {
+        self.root(3)
+    }
+
+    /// `x^y` as IEEE 1788 defines it: for `x > 0`, and for `x = 0` with `y > 0`.
+    #[must_use]
+    pub fn powf(self, exponent: Self) -> Self {
+        let (x, y) = (self.intersect(Self::NON_NEGATIVE), exponent);
+        if x.is_empty() || y.is_empty() {
+            return Self::EMPTY;
+        }
+        if x.hi == 0.0 {
+            return if y.hi > 0.0 { Self::ZERO } else { Self::EMPTY };
+        }
+        // The power is monotone in each operand, so its extremes lie at corners.
+        let along = |base| {
+            let first = corner_power(base, y.lo);
+            if y.is_point() { first } else { first.hull(corner_power(base, y.hi)) }
+        };
+        along(x.lo).hull(along(x.hi))
+    }
+
+    /// `x^y` wherever it is real: [`powf`](Self::powf), plus any base with a whole exponent, and
+    /// `0^0 = 1`.
+    #[must_use]
+    pub fn pow(self, exponent: Self) -> Self {
+        let whole = exponent.integers();
+        match whole.as_integer() {
+            Some(n) if exponent.is_point() => self.powi(n),
+            Some(n) => self.powf(exponent).hull(self.powi(n)),
+            None => {
+                let magnitude = (-self).powf(whole);
+                let zeroth = if whole.contains(0.0) { self.powi(0) } else { Self::EMPTY };
+                self.powf(exponent).hull(magnitude).hull(-magnitude).hull(zeroth)
+            }
+        }
+    }
+
+    /// The only member, if it is an integer that fits.
+    pub(crate) fn as_integer(self) -> Option<i32> {
+        let n = self.lo as i32;
+        (self.is_point() && f64::from(n) == self.lo).then_some(n)
+    }
+}

@@ -1,0 +1,123 @@
+//! Floating-point operations rounded towards minus infinity (`_down`) or plus infinity (`_up`).
+//!
+//! Each returns what IEEE 754 prescribes for that direction, overflow and subnormals included,
+//! except that the sign of a zero is unspecified. The processor's rounding mode is never changed:
+//! Rust code may not run under another one.
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod embedded;
+pub(crate) mod residual;
+
+/// Directed rounding of the basic operations. Everything else in the crate is built on these.
+pub(crate) trait Rounding: Copy {
+    fn add_up(self, a: f64, b: f64) -> f64;
+    fn mul_up(self, a: f64, b: f64) -> f64;
+    fn div_up(self, a: f64, b: f64) -> f64;
+    fn fma_up(self, a: f64, b: f64, c: f64) -> f64;
+    fn sqrt_up(self, a: f64) -> f64;
+    fn sqrt_down(self, a: f64) -> f64;
+
+    #[inline(always)]
+    fn add_down(self, a: f64, b: f64) -> f64 {
+        -self.add_up(-a, -b)
+    }
+
+    #[inline(always)]
+    fn mul_down(self, a: f64, b: f64) -> f64 {
+        -self.mul_up(-a, b)
+    }
+
+    #[inline(always)]
+    fn div_down(self, a: f64, b: f64) -> f64 {
+        -self.div_up(-a, b)
+    }
+
+    #[inline(always)]
+    fn fma_down(self, a: f64, b: f64, c: f64) -> f64 {
+        -self.fma_up(-a, b, -c)
+    }
+
+    /// Chooses by the sign bit of `sign`. Signs are hard to predict, so this should not branch.
+    #[inline(always)]
+    fn select(self, sign: f64, if_negative: f64, otherwise: f64) -> f64 {
+        std::hint::select_unpredictable(sign.is_sign_negative(), if_negative, otherwise)
+    }
+}
+
+/// Evaluates `$body` with `$r` bound to the fastest [`Rounding`] of this processor.
+macro_rules! with_rounding {
+    (|$r:ident| $body:expr) => {{
+        #[cfg(target_arch = "x86_64")]
+        let result = match $crate::round::embedded::Embedded::cached() {
+            Some($r) => $body,
+            None => $crate::round::embedded::fall_back(
+                #[inline(always)]
+                move |$r| $body,
+            ),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = {
+            let $r = $crate::round::residual::Residual;
+            $body
+        };
+        result
+    }};
+}
+pub(crate) use with_rounding;
+
+macro_rules! directed {
+    ($($(#[$doc:meta])* $name:ident($($operand:ident),+);)+) => {$(
+        $(#[$doc])*
+        #[inline]
+        pub fn $name($($operand: f64),+) -> f64 {
+            with_rounding!(|r| r.$name($($operand),+))
+        }
+    )+};
+}
+
+directed! {
+    /// `a + b`, rounded down.
+    add_down(a, b);
+    /// `a + b`, rounded up.
+    add_up(a, b);
+    /// `a * b`, rounded down.
+    mul_down(a, b);
+    /// `a * b`, rounded up.
+    mul_up(a, b);
+    /// `a / b`, rounded down.
+    div_down(a, b);
+    /// `a / b`, rounded up.
+    div_up(a, b);
+    /// `a * b + c`, rounded down once.
+    fma_down(a, b, c);
+    /// `a * b + c`, rounded up once.
+    fma_up(a, b, c);
+    /// The square root of `a`, rounded down.
+    sqrt_down(a);
+    /// The square root of `a`, rounded up.
+    sqrt_up(a);
+}
+
+/// `a - b`, rounded down.
+#[inline]
+pub fn sub_down(a: f64, b: f64) -> f64 {
+    add_down(a, -b)
+}
+
+/// `a - b`, rounded up.
+#[inline]
+pub fn sub_up(a: f64, b: f64) -> f64 {
+    add_up(a, -b)
+}
+
+/// The smaller number, or `b` if either is NaN: one instruction, where `f64::min` takes four.
+#[inline(always)]
+pub(crate) const fn min(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The larger number, or `b` if either is NaN.
+#[inline(always)]
+pub(crate) const fn max(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
