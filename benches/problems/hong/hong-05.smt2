@@ -1,0 +1,11 @@
+; expect: unsat
+; Hong's problem. Each factor is below 1 in magnitude, and so is the product.
+(set-logic QF_NRA)
+(declare-const x1 Real)
+(declare-const x2 Real)
+(declare-const x3 Real)
+(declare-const x4 Real)
+(declare-const x5 Real)
+(assert (< (+ (* x1 x1) (* x2 x2) (* x3 x3) (* x4 x4) (* x5 x5)) 1))
+(assert (> (* x1 x2 x3 x4 x5) 1))
+(check-sat)

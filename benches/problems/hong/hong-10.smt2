@@ -1,0 +1,16 @@
+; expect: unsat
+; Hong's problem. Each factor is below 1 in magnitude, and so is the product.
+(set-logic QF_NRA)
+(declare-const x1 Real)
+(declare-const x2 Real)
+(declare-const x3 Real)
+(declare-const x4 Real)
+(declare-const x5 Real)
+(declare-const x6 Real)
+(declare-const x7 Real)
+(declare-const x8 Real)
+(declare-const x9 Real)
+(declare-const x10 Real)
+(assert (< (+ (* x1 x1) (* x2 x2) (* x3 x3) (* x4 x4) (* x5 x5) (* x6 x6) (* x7 x7) (* x8 x8) (* x9 x9) (* x10 x10)) 1))
+(assert (> (* x1 x2 x3 x4 x5 x6 x7 x8 x9 x10) 1))
+(check-sat)

@@ -1,0 +1,158 @@
+//! Runs every solver on one problem and turns what they print into rows of the results.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::answer::Answer;
+use super::confirm::{Confirmation, confirm_models};
+use super::corpus::Problem;
+use super::judge::Outcome;
+use super::results::{Row, Solver};
+use super::{Args, BOXWOOD};
+use crate::peers::{Installed, Peer};
+use crate::process::{self, Finished};
+use crate::{smtlib, workspace};
+
+/// Time past the limit in which boxwood may still print its best bounds, to be judged.
+const GRACE: Duration = Duration::from_secs(1);
+/// Time for z3 to confirm one model.
+const CONFIRMATION_LIMIT: Duration = Duration::from_secs(10);
+
+pub(super) struct Runner<'a> {
+    args: &'a Args,
+    binary: PathBuf,
+    peers: Vec<Installed>,
+    confirmer: Option<Installed>,
+}
+
+impl<'a> Runner<'a> {
+    pub(super) fn new(args: &'a Args) -> Result<Self> {
+        Ok(Self {
+            args,
+            peers: args.against.iter().map(|peer| peer.locate()).collect::<Result<_>>()?,
+            confirmer: args.confirm_models.then(|| Peer::Z3.locate()).transpose()?,
+            binary: workspace::solver_binary(args.binary.as_deref())?,
+        })
+    }
+
+    /// The solvers that take part, ours first.
+    pub(super) fn solvers(&self) -> Vec<Solver> {
+        let version = process::first_line(Command::new(&self.binary).arg("--version"));
+        let peers = self.peers.iter().map(|installed| Solver {
+            name: installed.peer.name().to_owned(),
+            version: Some(installed.version.clone()),
+        });
+        std::iter::once(Solver { name: BOXWOOD.to_owned(), version }).chain(peers).collect()
+    }
+
+    pub(super) fn run(&self, problem: &Problem) -> Result<Vec<Row>> {
+        let mut rows = vec![self.run_boxwood(problem)?];
+        if !self.peers.is_empty() && problem.is_smtlib() && problem.expected.optimum.is_none() {
+            let script = workspace::read(&problem.path)?;
+            for peer in &self.peers {
+                let row = self.run_peer(peer, problem, &script)?;
+                mark_dispute(&mut rows[0], &row);
+                rows.push(row);
+            }
+        }
+        Ok(rows)
+    }
+
+    fn run_boxwood(&self, problem: &Problem) -> Result<Row> {
+        let mut command = Command::new(&self.binary);
+        command.args(["--json", "--timeout", &self.args.timeout.as_secs_f64().to_string()]);
+        command.args(self.confirmer.as_ref().map(|_| "--model"));
+        command.args(problem.options()).args(&self.args.solver_arguments).arg(&problem.path);
+        let finished = process::run(&mut command, "", self.args.timeout + GRACE)?;
+        let answer = Answer::parse(&finished.stdout);
+        let mut row = self.row(BOXWOOD, problem, &finished, &answer);
+        // Under a folder's options a model may rightly miss the exact meaning that z3 applies.
+        if let Some(z3) = &self.confirmer
+            && problem.is_smtlib()
+            && problem.options().is_empty()
+        {
+            let script = workspace::read(&problem.path)?;
+            row.model = confirm_models(z3, &script, &answer, CONFIRMATION_LIMIT)?;
+            if row.model == Some(Confirmation::Refuted) {
+                (row.outcome, row.note) = (Outcome::Wrong, Some("z3 refutes the model".into()));
+            }
+        }
+        Ok(row)
+    }
+
+    fn run_peer(&self, installed: &Installed, problem: &Problem, script: &str) -> Result<Row> {
+        let mut path = problem.path.clone();
+        if installed.peer != Peer::Z3
+            && let Some(respelled) = smtlib::respell(script)
+        {
+            let folder = workspace::output_folder("bench/respelled")?;
+            path = folder.join(problem.name.replace('/', "_"));
+            workspace::write(&path, &respelled)?;
+        }
+        let incremental = smtlib::commands(script).filter(|c| smtlib::is_check(c)).count() > 1;
+        let finished =
+            process::run(installed.command(incremental).arg(path), "", self.args.timeout)?;
+        Ok(self.row(installed.peer.name(), problem, &finished, &Answer::parse(&finished.stdout)))
+    }
+
+    fn row(&self, solver: &str, problem: &Problem, finished: &Finished, answer: &Answer) -> Row {
+        let (outcome, note) = self.classify(problem, finished, answer);
+        let last = answer.checks.last();
+        Row {
+            problem: problem.name.clone(),
+            family: problem.family.clone(),
+            solver: solver.to_owned(),
+            outcome,
+            verdicts: answer.checks.iter().map(|check| check.verdict).collect(),
+            objective: last.and_then(|check| check.objective.clone()),
+            roots: last.and_then(|check| Some(check.roots.as_ref()?.len())),
+            model: None,
+            seconds: finished.seconds,
+            cpu_seconds: finished.cpu_seconds,
+            peak_bytes: finished.peak_bytes,
+            note,
+        }
+    }
+
+    fn classify(
+        &self,
+        problem: &Problem,
+        finished: &Finished,
+        answer: &Answer,
+    ) -> (Outcome, Option<String>) {
+        if let Some(fault) = problem.expected.fault(answer) {
+            return (Outcome::Wrong, Some(fault));
+        }
+        let Some(status) = finished.status else {
+            return (Outcome::Timeout, Some("killed".into()));
+        };
+        let complaint = || {
+            let lines = finished.stderr.lines().filter(|line| !line.is_empty());
+            format!("{status}: {}", lines.take(2).collect::<Vec<_>>().join(" "))
+        };
+        let reason = answer.checks.iter().find_map(|check| check.reason.clone());
+        if !matches!(status.code(), Some(0..=2)) || finished.stderr.contains("panicked at") {
+            (Outcome::Crash, Some(complaint()))
+        } else if finished.seconds >= self.args.timeout.as_secs_f64() {
+            (Outcome::Timeout, None)
+        } else if problem.expected.is_settled_by(answer) {
+            (Outcome::Solved, None)
+        } else if reason.is_none() && (answer.error.is_some() || !status.success()) {
+            (Outcome::Error, answer.error.clone().or_else(|| Some(complaint())))
+        } else {
+            (Outcome::Unknown, reason)
+        }
+    }
+}
+
+/// Marks our row if a peer contradicts it and the known answers side with neither.
+fn mark_dispute(ours: &mut Row, peer: &Row) {
+    let differ = ours.verdicts.iter().zip(&peer.verdicts).any(|(a, b)| a.contradicts(*b));
+    let proved = ours.model == Some(Confirmation::Confirmed) && ours.verdicts.len() == 1;
+    if differ && !proved && ours.outcome != Outcome::Wrong && peer.outcome != Outcome::Wrong {
+        (ours.outcome, ours.note) = (Outcome::Disputed, Some(format!("{} disagrees", peer.solver)));
+    }
+}

@@ -1,0 +1,37 @@
+//! A pool of workers that each keep their own state, such as running solver processes.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use anyhow::Result;
+
+/// Runs `task` on each index below `count` and returns the results in order. Each of the `jobs`
+/// workers makes its state by calling `start` with its number. The first error stops them all.
+pub(crate) fn map<S, T: Send>(
+    jobs: NonZeroUsize,
+    count: usize,
+    start: impl Fn(usize) -> Result<S> + Sync,
+    task: impl Fn(&mut S, usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let next = AtomicUsize::new(0);
+    let work = |worker| -> Result<Vec<(usize, T)>> {
+        let mut state = start(worker)?;
+        std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|&index| index < count)
+            .map(|index| Ok((index, task(&mut state, index)?)))
+            .collect()
+    };
+    let work_or_stop = &|worker| work(worker).inspect_err(|_| next.store(count, Ordering::Relaxed));
+    let shares: Vec<_> = thread::scope(|scope| {
+        let workers: Vec<_> =
+            (0..jobs.get()).map(|worker| scope.spawn(move || work_or_stop(worker))).collect();
+        workers.into_iter().map(|worker| worker.join().expect("a worker panicked")).collect()
+    });
+    let mut results = Vec::with_capacity(count);
+    for share in shares {
+        results.extend(share?);
+    }
+    results.sort_by_key(|&(index, _)| index);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
+}
