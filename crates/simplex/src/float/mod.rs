@@ -1,0 +1,1 @@
+//! Floating-point linear programming with safe bounds.

@@ -1,0 +1,33 @@
+#![doc = include_str!("../README.md")]
+
+mod bound;
+pub mod float;
+mod incremental;
+pub mod parametric;
+mod tableau;
+
+pub use bound::{Bound, Conflict, Premise, Side, Variable};
+pub use incremental::{Cause, Feasibility, ImpliedBound, Optimum, Simplex, Statistics};
+
+use boxwood_num::{Integer, Rational};
+
+/// Steps of length zero in a row before a primal simplex turns to Bland's rule.
+const STALL_LIMIT: u32 = 30;
+
+/// The least common multiple of the denominators.
+fn common_denominator(values: &[Rational]) -> Integer {
+    values.iter().filter(|value| !value.is_integer()).fold(Integer::one(), |multiple, value| {
+        multiple.div_exact(&multiple.gcd(value.denominator())) * value.denominator()
+    })
+}
+
+/// The numerator of `value` when it is written over `denominator`, a multiple of its own.
+fn numerator_over(value: &Rational, denominator: &Integer) -> Integer {
+    denominator.div_exact(value.denominator()) * value.numerator()
+}
+
+/// The budget units that one multiplication with its share of a gcd takes on numbers of `bits` bits.
+fn arithmetic_cost(bits: u64) -> u64 {
+    let words = bits / 64;
+    if words == 0 { 2 } else { 16 + 8 * words + words * words / 4 }
+}

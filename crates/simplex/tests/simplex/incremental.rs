@@ -1,0 +1,214 @@
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_num::{Rational, Sign};
+use boxwood_simplex::{Bound, Feasibility, Optimum, Premise, Side, Simplex, Variable};
+use fastrand::Rng;
+
+/// A solver beside a plain record of what it was told.
+struct Mirror {
+    simplex: Simplex,
+    /// Each variable with its coefficients on the unknowns.
+    variables: Vec<(Variable, Vec<Rational>)>,
+    /// The bounds in force; a bound's reason is its position.
+    bounds: Vec<(Variable, Side, Bound)>,
+    levels: Vec<usize>,
+    rng: Rng,
+    /// Multiplies some coefficients, to reach beyond machine words and floating point.
+    scale: Rational,
+}
+
+impl Mirror {
+    fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let mut simplex = Simplex::new();
+        let count = rng.usize(1..7);
+        let unit = |i| (0..count).map(|j| Rational::from(i64::from(i == j))).collect();
+        let variables = (0..count).map(|i| (simplex.add_variable(), unit(i))).collect();
+        let scale = Rational::ratio(1, 10).pow([0, 0, 0, 17, 200][rng.usize(..5)]);
+        Self { simplex, variables, bounds: Vec::new(), levels: Vec::new(), rng, scale }
+    }
+
+    fn number(&mut self) -> Rational {
+        let small = Rational::ratio(self.rng.i64(-3..=3), self.rng.i64(1..=2));
+        match self.rng.u8(..8) {
+            0 => &small * &self.scale,
+            1 => &small + &self.scale,
+            _ => small,
+        }
+    }
+
+    fn variable(&mut self) -> Variable {
+        self.variables[self.rng.usize(..self.variables.len())].0
+    }
+
+    fn terms(&mut self) -> Vec<(Variable, Rational)> {
+        (0..self.rng.usize(1..5)).map(|_| (self.variable(), self.number())).collect()
+    }
+
+    fn expand(&self, terms: &[(Variable, Rational)]) -> Vec<Rational> {
+        let coefficient = |i: usize| {
+            let parts = terms.iter().map(|(v, factor)| &self.variables[v.index()].1[i] * factor);
+            parts.fold(Rational::zero(), |sum, part| sum + part)
+        };
+        (0..self.variables[0].1.len()).map(coefficient).collect()
+    }
+
+    fn add_row(&mut self) {
+        let terms = self.terms();
+        self.variables.push((self.simplex.add_row(&terms), self.expand(&terms)));
+    }
+
+    fn assert_bound(&mut self) {
+        let (variable, side) = (self.variable(), [Side::Lower, Side::Upper][self.rng.usize(..2)]);
+        let bound = Bound::new(self.number(), self.rng.bool());
+        let reason = self.bounds.len() as u32;
+        self.bounds.push((variable, side, bound.clone()));
+        if let Err(conflict) = self.simplex.assert_bound(variable, side, bound, reason) {
+            self.verify_conflict(conflict.premises());
+            self.bounds.pop();
+        }
+    }
+
+    fn push(&mut self) {
+        self.simplex.push();
+        self.levels.push(self.bounds.len());
+    }
+
+    fn pop(&mut self) {
+        self.simplex.pop(1);
+        self.bounds.truncate(self.levels.pop().unwrap_or(self.bounds.len()));
+    }
+
+    /// Adds the premises up to `coefficients * unknowns <= bound`.
+    fn add_up(&self, premises: &[Premise]) -> (Vec<Rational>, Bound) {
+        let (mut terms, mut limit, mut strict) = (Vec::new(), Rational::zero(), false);
+        for premise in premises {
+            let (variable, side, bound) = &self.bounds[premise.reason() as usize];
+            assert_eq!((premise.variable(), premise.side()), (*variable, *side));
+            assert_eq!(premise.multiplier().sign(), Sign::Positive);
+            let factor = premise.multiplier() * &orientation(*side);
+            limit += &factor * bound.value();
+            strict |= bound.is_strict();
+            terms.push((*variable, factor));
+        }
+        (self.expand(&terms), Bound::new(limit, strict))
+    }
+
+    fn verify_conflict(&self, premises: &[Premise]) {
+        let (coefficients, bound) = self.add_up(premises);
+        assert!(coefficients.iter().all(Rational::is_zero));
+        assert!(bound.is_tighter_than(&Bound::weak(Rational::zero()), Side::Upper));
+    }
+
+    fn verify_model(&self) -> Vec<Rational> {
+        let model = self.simplex.model();
+        for (variable, coefficients) in &self.variables {
+            assert_eq!(model[variable.index()], dot(coefficients, &model));
+        }
+        for (variable, side, bound) in &self.bounds {
+            assert!(!bound.is_tighter_than(&Bound::weak(model[variable.index()].clone()), *side));
+        }
+        model
+    }
+
+    /// Checks in slices of work so small that most searches are interrupted.
+    fn check(&mut self) -> bool {
+        loop {
+            match self.simplex.check(&Budget::unlimited().with_work(150)) {
+                Ok(Feasibility::Feasible) => return !self.verify_model().is_empty(),
+                Ok(Feasibility::Infeasible(conflict)) => {
+                    self.verify_conflict(conflict.premises());
+                    return false;
+                }
+                Err(stop) => assert_eq!(stop, Exhausted::Work),
+            }
+        }
+    }
+
+    fn random_step(&mut self) {
+        match self.rng.u8(..10) {
+            0 | 1 if self.variables.len() < 16 => self.add_row(),
+            2 | 3 => self.pop(),
+            4 => drop(self.simplex.check(&Budget::unlimited().with_work(20))),
+            _ => {
+                self.push();
+                self.assert_bound();
+            }
+        }
+    }
+}
+
+fn orientation(side: Side) -> Rational {
+    Rational::from(if side == Side::Upper { 1 } else { -1 })
+}
+
+pub(crate) fn dot(left: &[Rational], right: &[Rational]) -> Rational {
+    left.iter().zip(right).fold(Rational::zero(), |sum, (a, b)| sum + a * b)
+}
+
+/// Calls `inspect` after each step of many random sessions.
+fn for_random_states(mut inspect: impl FnMut(&mut Mirror)) {
+    for seed in 0..120 {
+        let mut mirror = Mirror::new(seed);
+        for _ in 0..50 {
+            mirror.random_step();
+            inspect(&mut mirror);
+        }
+    }
+}
+
+#[test]
+fn every_verdict_comes_with_a_model_or_a_farkas_proof() {
+    let mut verdicts = [0, 0];
+    for_random_states(|mirror| {
+        if mirror.rng.bool() {
+            verdicts[usize::from(mirror.check())] += 1;
+        }
+    });
+    assert!(verdicts.iter().all(|&count| count > 300), "{verdicts:?}");
+}
+
+#[test]
+fn implied_bounds_are_explained_by_the_bounds_of_their_time() {
+    let mut explained = 0;
+    for_random_states(|mirror| {
+        let found = mirror.simplex.propagate(|_, _, _| true, &Budget::unlimited()).unwrap();
+        mirror.push();
+        (0..3).for_each(|_| mirror.assert_bound());
+        for implied in found {
+            let sign = orientation(implied.side());
+            let bound = Bound::new(implied.bound().value() * &sign, implied.bound().is_strict());
+            let claim = (mirror.expand(&[(implied.variable(), sign)]), bound);
+            assert_eq!(mirror.add_up(&mirror.simplex.explain(implied.cause())), claim);
+            explained += 1;
+        }
+        mirror.pop();
+    });
+    assert!(explained > 1000, "{explained}");
+}
+
+#[test]
+fn maxima_are_proved_and_reached() {
+    let mut bounded = 0;
+    for_random_states(|mirror| {
+        let objective = mirror.terms();
+        let reaches = |mirror: &Mirror, value: Rational| {
+            let mut probe = mirror.simplex.clone();
+            let row = probe.add_row(&objective);
+            probe.assert_bound(row, Side::Lower, Bound::weak(value), 0).unwrap();
+            probe.check(&Budget::unlimited()) == Ok(Feasibility::Feasible)
+        };
+        match mirror.simplex.maximize(&objective, &Budget::unlimited()).unwrap() {
+            Optimum::Infeasible(conflict) => mirror.verify_conflict(conflict.premises()),
+            Optimum::Unbounded => assert!(reaches(mirror, Rational::from(10).pow(2000))),
+            Optimum::Bounded { bound, premises } => {
+                let coefficients = mirror.expand(&objective);
+                let attained = dot(&coefficients, &mirror.verify_model()) == *bound.value();
+                assert_eq!(attained, !bound.is_strict());
+                assert!(reaches(mirror, bound.value() - &Rational::ratio(1, 1 << 60)));
+                assert_eq!(mirror.add_up(&premises), (coefficients, bound));
+                bounded += 1;
+            }
+        }
+    });
+    assert!(bounded > 300, "{bounded}");
+}
