@@ -1,0 +1,4 @@
+//! Seeded tests against exact evaluation and planted answers.
+
+mod arithmetic;
+mod random;
