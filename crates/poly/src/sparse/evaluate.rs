@@ -1,6 +1,7 @@
 //! Putting numbers and polynomials in the place of variables.
 
 use boxwood_budget::{Budget, Exhausted};
+use boxwood_interval::Interval;
 use boxwood_num::Rational;
 
 use super::arithmetic::TERM_COST;
@@ -78,6 +79,19 @@ impl<C: Coefficient> Sparse<C> {
 }
 
 impl Polynomial {
+    /// An enclosure of the values on a box, term by term.
+    pub fn evaluate_interval(&self, mut domain: impl FnMut(Var) -> Interval) -> Interval {
+        let term = |(monomial, c): &(Monomial, Rational)| {
+            monomial
+                .powers()
+                .iter()
+                .fold(Interval::from_rational(c), |product, &(var, exponent)| {
+                    product * domain(var).powi(exponent)
+                })
+        };
+        self.terms.iter().map(term).sum()
+    }
+
     /// The value at a point in floating point, with no bound on the rounding error.
     pub fn evaluate_f64(&self, mut value: impl FnMut(Var) -> f64) -> f64 {
         let term = |(monomial, c): &(Monomial, Rational)| {
