@@ -1,9 +1,16 @@
 #![doc = include_str!("../README.md")]
 
 mod coefficient;
+mod divisors;
+mod modular;
 mod monomial;
+mod resultant;
 mod sparse;
+mod square_free;
+mod subsets;
+mod univariate;
 
 pub use coefficient::Coefficient;
 pub use monomial::{MAX_DEGREE, Monomial, Var};
 pub use sparse::{IntPolynomial, Polynomial, Sparse};
+pub use univariate::Univariate;

@@ -1,6 +1,7 @@
 //! Polynomials as sorted lists of terms.
 
 mod arithmetic;
+pub(crate) mod division;
 mod evaluate;
 pub(crate) mod integer;
 mod packed;
@@ -190,6 +191,12 @@ impl<C: Coefficient> Sparse<C> {
             common = common.gcd(monomial);
         }
         common
+    }
+
+    /// The quotient by a monomial that divides every term.
+    pub(crate) fn without_factor(&self, factor: &Monomial) -> Self {
+        let divided = |(monomial, c): &(Monomial, C)| Some((monomial.divide(factor)?, c.clone()));
+        Self::from_sorted(self.terms.iter().filter_map(divided))
     }
 
     /// The coefficients as a polynomial in `var`: entry `i` belongs to `var^i`. There are

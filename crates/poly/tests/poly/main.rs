@@ -1,4 +1,7 @@
 //! Seeded tests against exact evaluation and planted answers.
 
 mod arithmetic;
+mod divisors;
 mod random;
+mod resultants;
+mod univariate;
