@@ -2,14 +2,17 @@
 //!
 //! The solver is driven as a process and never linked, so a measurement sees what a user sees.
 
+mod answer;
 mod bench;
 mod conformance;
+mod fuzz;
 mod generate;
 mod parallel;
 mod peers;
 mod process;
 mod programs;
 mod smtlib;
+mod table;
 mod workspace;
 
 use clap::Parser;
@@ -22,6 +25,8 @@ enum Task {
     Bench(bench::Args),
     /// Test the interval crate against outside test vectors
     Conformance(conformance::Args),
+    /// Compare the solver with z3 on random formulas, and shrink any disagreement
+    Fuzz(fuzz::Args),
     /// Rewrite the generated families in benches/problems
     Generate,
     /// Run one micro-benchmark, or list them
@@ -43,6 +48,7 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(&args),
         Task::Conformance(args) => conformance::run(&args),
+        Task::Fuzz(args) => fuzz::run(&args),
         Task::Generate => generate::run(),
         Task::Micro { name, arguments } => programs::run_micro(name.as_deref(), &arguments),
         Task::Papers { filter } => programs::run_papers(filter.as_deref().unwrap_or("")),

@@ -7,25 +7,24 @@ use std::thread;
 use anyhow::Result;
 
 /// Runs `task` on each index below `count` and returns the results in order. Each of the `jobs`
-/// workers makes its state by calling `start` with its number. The first error stops them all.
+/// workers makes its state by calling `start`. The first error stops them all.
 pub(crate) fn map<S, T: Send>(
     jobs: NonZeroUsize,
     count: usize,
-    start: impl Fn(usize) -> Result<S> + Sync,
+    start: impl Fn() -> S + Sync,
     task: impl Fn(&mut S, usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let next = AtomicUsize::new(0);
-    let work = |worker| -> Result<Vec<(usize, T)>> {
-        let mut state = start(worker)?;
+    let work = || -> Result<Vec<(usize, T)>> {
+        let mut state = start();
         std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
             .take_while(|&index| index < count)
             .map(|index| Ok((index, task(&mut state, index)?)))
             .collect()
     };
-    let work_or_stop = &|worker| work(worker).inspect_err(|_| next.store(count, Ordering::Relaxed));
+    let work_or_stop = || work().inspect_err(|_| next.store(count, Ordering::Relaxed));
     let shares: Vec<_> = thread::scope(|scope| {
-        let workers: Vec<_> =
-            (0..jobs.get()).map(|worker| scope.spawn(move || work_or_stop(worker))).collect();
+        let workers: Vec<_> = (0..jobs.get()).map(|_| scope.spawn(work_or_stop)).collect();
         workers.into_iter().map(|worker| worker.join().expect("a worker panicked")).collect()
     });
     let mut results = Vec::with_capacity(count);

@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::answer::{Answer, Verdict};
+use crate::answer::{Answer, Verdict};
 use crate::peers::Installed;
 use crate::{process, smtlib};
 

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::BOXWOOD;
-use super::answer::Verdict;
 use super::judge::{Expected, Outcome};
 use super::results::Results;
+use crate::answer::Verdict;
 use crate::{smtlib, workspace};
 
 const ANSWERS_FILE: &str = "expected.tsv";

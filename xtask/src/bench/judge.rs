@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::answer::{Answer, Check, Objective, Verdict};
+use crate::answer::{Answer, Check, Objective, Verdict};
 
 /// Known optima are stored with 12 significant digits, so bounds may miss them by this much.
 const STORED_PRECISION: f64 = 1e-11;

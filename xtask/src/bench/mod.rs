@@ -2,7 +2,6 @@
 //!
 //! The solvers take turns on each problem, so that a drift in the machine's speed hits all alike.
 
-mod answer;
 mod confirm;
 mod corpus;
 mod judge;
@@ -20,7 +19,7 @@ use anyhow::{Result, ensure};
 use crate::peers::Peer;
 use crate::process::parse_seconds;
 use crate::{parallel, workspace};
-use results::{Results, Row};
+use results::Results;
 use runner::Runner;
 
 /// The name of our solver in the results.
@@ -70,14 +69,14 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         }
         Ok(rows)
     };
-    let rows = parallel::map(args.jobs, problems.len(), |_| Ok(()), run_problem)?.concat();
+    let rows = parallel::map(args.jobs, problems.len(), || (), run_problem)?.concat();
     let results = Results::new(args, runner.solvers(), rows);
     print!("{}", summary::render(&results));
     results.save(&output)?;
     let picture = output.with_extension("svg");
     plot::draw_cactus(&results, &picture)?;
     println!("\nWrote {} and {}", output.display(), picture.display());
-    let failures = results.runs.iter().filter(|row| Row::is_failure(row)).count();
+    let failures = results.runs.iter().filter(|row| row.is_failure()).count();
     ensure!(failures == 0, "{failures} runs gave a wrong or disputed answer, an error or a crash");
     Ok(())
 }

@@ -7,10 +7,10 @@ use std::{env, fmt, fs, thread};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::answer::{Objective, Verdict};
 use super::confirm::Confirmation;
 use super::judge::Outcome;
 use super::{Args, BOXWOOD};
+use crate::answer::{Objective, Verdict};
 use crate::process::first_line;
 use crate::workspace;
 

@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::answer::Answer;
 use super::confirm::{Confirmation, confirm_models};
 use super::corpus::Problem;
 use super::judge::Outcome;
 use super::results::{Row, Solver};
 use super::{Args, BOXWOOD};
+use crate::answer::Answer;
 use crate::peers::{Installed, Peer};
 use crate::process::{self, Finished};
 use crate::{smtlib, workspace};

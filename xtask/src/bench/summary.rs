@@ -6,6 +6,7 @@ use super::BOXWOOD;
 use super::confirm::Confirmation;
 use super::judge::Outcome;
 use super::results::{Results, Row};
+use crate::table;
 
 const HEADER: [&str; 10] = [
     "Family",
@@ -40,7 +41,7 @@ pub(super) fn render(results: &Results) -> String {
     if results.solvers.len() == 1 {
         lines.iter_mut().for_each(|line| line.truncate(HEADER.len() - 1));
     }
-    table(&lines) + &confirmations(results)
+    table::markdown(&lines) + &confirmations(results)
 }
 
 /// One solver's line for one family. Medians are over the problems that it solved.
@@ -89,18 +90,6 @@ fn median(mut values: Vec<f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     let last = values.len().checked_sub(1)?;
     Some(values[last / 2].midpoint(values[last.div_ceil(2)]))
-}
-
-fn table(lines: &[Vec<String>]) -> String {
-    let widths: Vec<usize> = (0..lines[0].len())
-        .map(|column| lines.iter().map(|line| line[column].len()).max().unwrap_or(0))
-        .collect();
-    let rule: Vec<_> = widths.iter().map(|&width| "-".repeat(width)).collect();
-    let format_line = |line: &Vec<String>| {
-        let cells = line.iter().zip(&widths).map(|(cell, &width)| format!("| {cell:width$} "));
-        cells.collect::<String>() + "|\n"
-    };
-    [&lines[0], &rule].into_iter().chain(&lines[1..]).map(format_line).collect()
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Verdict {
+pub(crate) enum Verdict {
     Sat,
     Unsat,
     DeltaSat,
@@ -13,13 +13,13 @@ pub(super) enum Verdict {
 }
 
 impl Verdict {
-    pub(super) fn parse(word: &str) -> Option<Self> {
+    pub(crate) fn parse(word: &str) -> Option<Self> {
         [Self::Sat, Self::Unsat, Self::DeltaSat, Self::Unknown]
             .into_iter()
             .find(|verdict| verdict.name() == word)
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Sat => "sat",
             Self::Unsat => "unsat",
@@ -28,44 +28,44 @@ impl Verdict {
         }
     }
 
-    pub(super) fn contradicts(self, other: Self) -> bool {
+    pub(crate) fn contradicts(self, other: Self) -> bool {
         matches!((self, other), (Self::Sat, Self::Unsat) | (Self::Unsat, Self::Sat))
     }
 }
 
 /// The answer to one check.
 #[derive(Deserialize)]
-pub(super) struct Check {
-    pub(super) verdict: Verdict,
-    pub(super) reason: Option<String>,
-    pub(super) model: Option<Map<String, Value>>,
-    pub(super) objective: Option<Objective>,
-    pub(super) roots: Option<Vec<Root>>,
-    pub(super) complete: Option<bool>,
+pub(crate) struct Check {
+    pub(crate) verdict: Verdict,
+    pub(crate) reason: Option<String>,
+    pub(crate) model: Option<Map<String, Value>>,
+    pub(crate) objective: Option<Objective>,
+    pub(crate) roots: Option<Vec<Root>>,
+    pub(crate) complete: Option<bool>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Objective {
-    pub(super) status: String,
-    pub(super) lower: Option<f64>,
-    pub(super) upper: Option<f64>,
+pub(crate) struct Objective {
+    pub(crate) status: String,
+    pub(crate) lower: Option<f64>,
+    pub(crate) upper: Option<f64>,
 }
 
 #[derive(Deserialize)]
-pub(super) struct Root {
-    pub(super) proved: bool,
+pub(crate) struct Root {
+    pub(crate) proved: bool,
 }
 
 /// The checks answered before the first error, and that error.
 #[derive(Default)]
-pub(super) struct Answer {
-    pub(super) checks: Vec<Check>,
-    pub(super) error: Option<String>,
+pub(crate) struct Answer {
+    pub(crate) checks: Vec<Check>,
+    pub(crate) error: Option<String>,
 }
 
 impl Answer {
     /// Stops at an error, since a peer that skips an assertion goes on to answer another problem.
-    pub(super) fn parse(output: &str) -> Self {
+    pub(crate) fn parse(output: &str) -> Self {
         let mut answer = Self::default();
         for line in output.lines().map(str::trim) {
             if let Some(verdict) = Verdict::parse(line) {
