@@ -1,0 +1,1 @@
+//! Flat programs, compiled from terms, that evaluate them without allocating.

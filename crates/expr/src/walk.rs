@@ -1,0 +1,146 @@
+//! Traversal and rewriting of terms. All of it is iterative and visits a shared node once.
+
+use boxwood_poly::Var;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::terms::{Operands, Operator};
+use crate::{Node, Term, Terms};
+
+impl Terms {
+    /// The terms under `roots`, themselves included, each once and children first.
+    pub fn reachable(&self, roots: &[Term]) -> Vec<Term> {
+        self.reachable_through(roots, |_| true)
+    }
+
+    /// Like [`reachable`](Self::reachable), but only looks under the terms that `enter` accepts.
+    pub fn reachable_through(
+        &self,
+        roots: &[Term],
+        mut enter: impl FnMut(Term) -> bool,
+    ) -> Vec<Term> {
+        let mut seen = FxHashSet::with_capacity_and_hasher(64, Default::default());
+        let mut found: Vec<Term> = roots.iter().copied().filter(|&t| seen.insert(t)).collect();
+        let mut next = 0;
+        while let Some(&term) = found.get(next) {
+            next += 1;
+            if enter(term) {
+                found.extend(self.children(term).iter().filter(|&&child| seen.insert(child)));
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// The variables under `roots` that no quantifier there binds, in order of declaration.
+    pub fn free_variables(&self, roots: &[Term]) -> Vec<Var> {
+        let (mut vars, mut bound) = (Vec::new(), FxHashSet::<Var>::default());
+        for term in self.reachable(roots) {
+            match self.node(term) {
+                Node::Variable(var) => vars.push(var),
+                Node::Forall(list, _) | Node::Exists(list, _) => bound.extend(list),
+                _ => {}
+            }
+        }
+        vars.retain(|var| !bound.contains(var));
+        vars.sort_unstable();
+        vars
+    }
+
+    /// The operands of the nested conjunctions at the top of `formulas`, each once and in order.
+    /// A negated disjunction counts as a conjunction.
+    pub fn conjuncts(&mut self, formulas: &[Term]) -> Vec<Term> {
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<Term> = formulas.iter().rev().copied().collect();
+        let mut conjuncts = Vec::new();
+        while let Some(formula) = pending.pop() {
+            match self.node(formula) {
+                _ if !seen.insert(formula) => {}
+                Node::Boolean(true) => {}
+                Node::And(operands) => pending.extend(operands.iter().rev()),
+                Node::Not(inner) if matches!(self.node(inner), Node::Or(_)) => {
+                    let operands = Operands::from_slice(self.children(inner));
+                    pending.extend(operands.iter().rev().map(|&operand| self.not(operand)));
+                }
+                _ => conjuncts.push(formula),
+            }
+        }
+        conjuncts
+    }
+
+    /// The term with the operator of `term` and these children, folded as its constructor does.
+    ///
+    /// # Panics
+    /// If the operator needs more children than are given.
+    pub fn rebuild(&mut self, term: Term, children: &[Term]) -> Term {
+        if self.children(term) == children {
+            return term;
+        }
+        match self.operator(term).clone() {
+            Operator::Boolean(_) | Operator::Number(_) | Operator::Pi | Operator::Variable(_) => {
+                term
+            }
+            Operator::Not => self.not(children[0]),
+            Operator::And => self.and(children),
+            Operator::Or => self.or(children),
+            Operator::Iff => self.iff(children[0], children[1]),
+            Operator::Ite => self.ite(children[0], children[1], children[2]),
+            Operator::Compare(relation) => self.compare(relation, children[0], children[1]),
+            Operator::Add => self.add(children),
+            Operator::Mul => self.mul(children),
+            Operator::Neg => self.neg(children[0]),
+            Operator::Div => self.div(children[0], children[1]),
+            Operator::Power(exponent) => self.power(children[0], exponent),
+            Operator::Unary(function) => self.unary(function, children[0]),
+            Operator::Binary(function) => self.binary(function, children[0], children[1]),
+            Operator::Forall(vars) => self.forall(&vars, children[0]),
+            Operator::Exists(vars) => self.exists(&vars, children[0]),
+        }
+    }
+
+    /// Rewrites `roots` bottom-up: each node is rebuilt over its rewritten children and then
+    /// replaced by what `replace` makes of it.
+    pub fn rewrite(
+        &mut self,
+        roots: &[Term],
+        mut replace: impl FnMut(&mut Self, Term) -> Term,
+    ) -> Vec<Term> {
+        self.map_nodes(roots, |terms, term, children| {
+            let rebuilt = terms.rebuild(term, children);
+            replace(terms, rebuilt)
+        })
+    }
+
+    /// Replaces, all at once, the variables for which `value` gives a term. Bound variables are
+    /// neither protected nor renamed.
+    pub fn substitute(&mut self, term: Term, value: impl FnMut(Var) -> Option<Term>) -> Term {
+        self.substitute_all(&[term], value)[0]
+    }
+
+    /// [`substitute`](Self::substitute) in several terms, sharing the work.
+    pub fn substitute_all(
+        &mut self,
+        roots: &[Term],
+        mut value: impl FnMut(Var) -> Option<Term>,
+    ) -> Vec<Term> {
+        self.map_nodes(roots, |terms, term, children| match terms.as_variable(term) {
+            Some(var) => value(var).unwrap_or(term),
+            None => terms.rebuild(term, children),
+        })
+    }
+
+    /// Computes an image of each node from the images of its children.
+    fn map_nodes(
+        &mut self,
+        roots: &[Term],
+        mut image_of: impl FnMut(&mut Self, Term, &[Term]) -> Term,
+    ) -> Vec<Term> {
+        let order = self.reachable(roots);
+        let mut images = FxHashMap::with_capacity_and_hasher(order.len(), Default::default());
+        for term in order {
+            let children: Operands = self.children(term).iter().map(|c| images[c]).collect();
+            let image = image_of(self, term, &children);
+            images.insert(term, image);
+        }
+        roots.iter().map(|root| images[root]).collect()
+    }
+}
