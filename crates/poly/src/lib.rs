@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod bernstein;
 mod coefficient;
 mod divisors;
 mod modular;
@@ -10,6 +11,7 @@ mod square_free;
 mod subsets;
 mod univariate;
 
+pub use bernstein::{Bernstein, BernsteinError, BernsteinQuotient};
 pub use coefficient::Coefficient;
 pub use monomial::{MAX_DEGREE, Monomial, Var};
 pub use sparse::{IntPolynomial, Polynomial, Sparse};

@@ -1,6 +1,7 @@
 //! Seeded tests against exact evaluation and planted answers.
 
 mod arithmetic;
+mod bernstein;
 mod divisors;
 mod random;
 mod resultants;
