@@ -1,0 +1,160 @@
+//! A partial assignment of real numbers to variables, and numerical evaluation at it.
+
+use std::rc::Rc;
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_interval::Interval;
+use boxwood_num::{Integer, Sign};
+use boxwood_poly::{IntPolynomial, Monomial, Var};
+
+use super::{Ball, Fiber, Real, Root};
+
+/// Exact tests recurse through the irrational coordinates, so their number is limited.
+const MAX_TOWER_HEIGHT: usize = 256;
+
+/// Values of variables, in the order of their assignment.
+#[derive(Debug, Default)]
+pub(crate) struct Point {
+    coordinates: Vec<Option<Coordinate>>,
+    order: Vec<Var>,
+    /// The variables whose values are [`Root`]s, in order.
+    tower: Vec<Var>,
+}
+
+#[derive(Clone, Debug)]
+struct Coordinate {
+    value: Real,
+}
+
+impl Point {
+    /// Adds a coordinate. A root may depend on the coordinates that are already there.
+    pub(crate) fn push(&mut self, var: Var, mut value: Real) -> Result<(), Exhausted> {
+        if let Real::Root(root) = &mut value {
+            if self.tower.len() == MAX_TOWER_HEIGHT {
+                return Err(Exhausted::Work);
+            }
+            // Zero tests may redefine a coordinate over earlier ones, so it gets its own copy.
+            *root = Rc::new(Root::clone(root));
+            self.tower.push(var);
+        }
+        if self.coordinates.len() <= var.index() {
+            self.coordinates.resize(var.index() + 1, None);
+        }
+        self.coordinates[var.index()] = Some(Coordinate { value });
+        self.order.push(var);
+        Ok(())
+    }
+
+    pub(crate) fn value(&self, var: Var) -> Option<&Real> {
+        self.coordinate(var).map(|coordinate| &coordinate.value)
+    }
+
+    fn coordinate(&self, var: Var) -> Option<&Coordinate> {
+        self.coordinates.get(var.index())?.as_ref()
+    }
+
+    /// The coordinates that are roots, latest first.
+    pub(crate) fn tower(&self) -> impl Iterator<Item = (Var, &Rc<Root>)> {
+        self.tower.iter().rev().map(|&var| (var, self.root(var)))
+    }
+
+    fn root(&self, var: Var) -> &Rc<Root> {
+        match self.value(var) {
+            Some(Real::Root(root)) => root,
+            _ => unreachable!("only roots remain in a specialised polynomial"),
+        }
+    }
+
+    /// A positive multiple of the polynomial with the rational coordinates, except `keep`, put in.
+    pub(crate) fn specialize(
+        &self,
+        polynomial: &IntPolynomial,
+        keep: Option<Var>,
+        budget: &Budget,
+    ) -> Result<IntPolynomial, Exhausted> {
+        let value = |var| self.value(var).filter(|_| Some(var) != keep)?.as_rational().cloned();
+        polynomial.specialize(value, budget)
+    }
+
+    /// Encloses the value of a polynomial in floats.
+    pub(crate) fn floats(&self, polynomial: &IntPolynomial) -> Interval {
+        let value = |var| self.value(var).map_or(Interval::ENTIRE, Real::floats);
+        let term = |(monomial, coefficient): &(Monomial, Integer)| {
+            let factor = |&(var, exponent): &(Var, u32)| match exponent {
+                1 => value(var),
+                _ => value(var).powi(exponent),
+            };
+            monomial.powers().iter().map(factor).fold(integer_floats(coefficient), |a, b| a * b)
+        };
+        polynomial.terms().iter().map(term).sum()
+    }
+
+    /// Encloses a specialised polynomial, from coordinates that are accurate to `precision` bits.
+    pub(super) fn ball(
+        &self,
+        polynomial: &IntPolynomial,
+        precision: u64,
+        budget: &Budget,
+    ) -> Result<Ball, Exhausted> {
+        let product_cost = 20 + (precision / 64).pow(2) / 4;
+        let mut powers = Vec::new();
+        for (var, degree) in polynomial.degrees() {
+            let root = self.root(var);
+            self.refine(root, precision, budget)?;
+            let base = root.enclosure().truncated(precision + 8);
+            budget.spend(u64::from(degree).saturating_mul(product_cost))?;
+            let mut table = vec![Ball::exact(Integer::one())];
+            for exponent in 0..degree as usize {
+                table.push(table[exponent].times(&base));
+            }
+            powers.push((var, table));
+        }
+        let mut sum = Ball::default();
+        for (monomial, coefficient) in polynomial.terms() {
+            budget.spend((1 + monomial.powers().len() as u64) * product_cost)?;
+            let mut product = Ball::exact(coefficient.clone());
+            for &(var, exponent) in monomial.powers() {
+                let index = powers.partition_point(|entry| entry.0 < var);
+                product = product.times(&powers[index].1[exponent as usize]);
+            }
+            sum.add(&product);
+        }
+        Ok(sum.rounded())
+    }
+
+    /// Encloses the coefficients of a fiber.
+    pub(super) fn balls(
+        &self,
+        fiber: &Fiber,
+        precision: u64,
+        budget: &Budget,
+    ) -> Result<Vec<Ball>, Exhausted> {
+        match fiber {
+            Fiber::Ground(polynomial) => {
+                Ok(polynomial.coefficients().iter().cloned().map(Ball::exact).collect())
+            }
+            Fiber::Lifted(coefficients) => {
+                coefficients.iter().map(|c| self.ball(c, precision, budget)).collect()
+            }
+        }
+    }
+}
+
+fn integer_floats(value: &Integer) -> Interval {
+    let nearest = value.to_f64();
+    if value.bits() <= u64::from(f64::MANTISSA_DIGITS) {
+        Interval::point(nearest)
+    } else {
+        Interval::new(nearest.next_down(), nearest.next_up())
+    }
+}
+
+/// The sign of every member, if they agree.
+pub(crate) fn float_sign(interval: Interval) -> Option<Sign> {
+    match (interval.lo(), interval.hi()) {
+        (lo, hi) if lo > 0.0 && lo <= hi => Some(Sign::Positive),
+        (lo, hi) if hi < 0.0 && lo <= hi => Some(Sign::Negative),
+        (0.0, 0.0) => Some(Sign::Zero),
+        _ => None,
+    }
+}
