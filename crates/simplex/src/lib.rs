@@ -16,9 +16,10 @@ const STALL_LIMIT: u32 = 30;
 
 /// The least common multiple of the denominators.
 fn common_denominator(values: &[Rational]) -> Integer {
-    values.iter().filter(|value| !value.is_integer()).fold(Integer::one(), |multiple, value| {
-        multiple.div_exact(&multiple.gcd(value.denominator())) * value.denominator()
-    })
+    values
+        .iter()
+        .filter(|value| !value.is_integer())
+        .fold(Integer::one(), |multiple, value| multiple.lcm(value.denominator()))
 }
 
 /// The numerator of `value` when it is written over `denominator`, a multiple of its own.

@@ -29,6 +29,12 @@ impl Simplex {
         values.iter().map(|value| &value.real + &(&value.delta * &delta)).collect()
     }
 
+    /// Roughly the present value of `variable`, for heuristics. It is NaN if the numbers involved are
+    /// extremely large or small.
+    pub fn estimate(&self, variable: Variable) -> f64 {
+        self.estimate_value(variable).total
+    }
+
     /// The positive `delta` at which `value` reaches the variable's bound on `side`, if it ever does.
     fn delta_limit(&self, variable: Variable, side: Side, value: &Value) -> Option<Rational> {
         let gap = value.minus(&Value::at(&self.bounds.get(variable, side)?.bound, side));
