@@ -1,0 +1,15 @@
+#![doc = include_str!("../README.md")]
+
+mod decode;
+mod error;
+mod hint;
+pub mod limits;
+mod literal;
+pub mod minibex;
+mod problem;
+pub mod smtlib;
+mod source;
+
+pub use error::{Error, ErrorKind, Position};
+pub use problem::{Language, Objective, Problem};
+pub use source::Source;

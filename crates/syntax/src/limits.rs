@@ -1,0 +1,62 @@
+//! The largest input that the readers accept. Past a limit comes [`ErrorKind::Limit`], before much
+//! time or memory is spent.
+//!
+//! [`ErrorKind::Limit`]: crate::ErrorKind::Limit
+
+use boxwood_expr::Terms;
+
+use crate::Position;
+use crate::error::{Result, fail};
+
+/// Bytes in one SMT-LIB command or one Minibex model, comments and blanks apart.
+pub const TEXT_BYTES: usize = 128 << 20;
+/// Brackets open at once, and assertion levels.
+pub const NESTING: usize = 1_000_000;
+/// Characters in a number.
+pub const LITERAL_LENGTH: usize = 100_000;
+/// The magnitude of the exponent in a number such as `1e300`.
+pub const LITERAL_EXPONENT: u64 = 100_000;
+/// The magnitude of a constant exponent of `^`.
+pub const POWER_EXPONENT: i64 = 1_000_000;
+/// Bytes that the terms take once definitions, functions and loops are expanded.
+pub const TERM_BYTES: usize = 256 << 20;
+/// Entries in a Minibex vector or matrix, and variables in a model.
+pub const ENTRIES: usize = 1_000_000;
+/// Steps in expanding one SMT-LIB command or one Minibex model: a step is a token read again in a
+/// loop, an entry computed, or a node of a function's body.
+pub const EXPANSION_STEPS: usize = 20_000_000;
+
+pub(crate) fn check_terms(terms: &Terms, at: Position) -> Result<()> {
+    if terms.bytes() > TERM_BYTES {
+        fail!(at, Limit, "the terms take more than the limit of {} MB", TERM_BYTES >> 20);
+    }
+    Ok(())
+}
+
+pub(crate) fn check_text(bytes: usize, at: Position) -> Result<()> {
+    if bytes > TEXT_BYTES {
+        fail!(at, Limit, "the text is longer than the limit of {} MB", TEXT_BYTES >> 20);
+    }
+    Ok(())
+}
+
+pub(crate) fn check_nesting(depth: usize, at: Position) -> Result<()> {
+    if depth > NESTING {
+        fail!(at, Limit, "the nesting is deeper than the limit of {NESTING}");
+    }
+    Ok(())
+}
+
+/// Counts work towards [`EXPANSION_STEPS`].
+#[derive(Debug, Default)]
+pub(crate) struct Steps(usize);
+
+impl Steps {
+    pub(crate) fn take(&mut self, steps: usize, at: Position) -> Result<()> {
+        self.0 = self.0.saturating_add(steps);
+        if self.0 > EXPANSION_STEPS {
+            fail!(at, Limit, "the expansion takes more than the limit of {EXPANSION_STEPS} steps");
+        }
+        Ok(())
+    }
+}
