@@ -1,0 +1,195 @@
+//! From terms to a tape.
+//!
+//! Each shared subterm is computed once. A constant subterm that is surely defined is folded into
+//! one interval, and what no output then needs is dropped.
+
+use boxwood_interval::Interval;
+use rustc_hash::FxHashMap;
+
+use super::enclose::enclose_operation;
+use super::operation::{Kind, Operation};
+use super::{Continuity, FALSE, TRUE, Tape};
+use crate::{BinaryFunction, Division, Node, Term, Terms, UnaryFunction};
+
+/// Why terms cannot be compiled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TapeError {
+    /// This subterm is a quantified formula.
+    #[error("a quantified formula cannot be evaluated")]
+    Quantifier(Term),
+    /// The tape would need more than 2^32 registers.
+    #[error("the terms are too large to evaluate")]
+    TooLarge,
+}
+
+impl Tape {
+    /// Compiles numeric terms or quantifier-free formulas. Output `k` is `outputs[k]`.
+    pub fn compile(terms: &Terms, outputs: &[Term], division: Division) -> Result<Self, TapeError> {
+        let mut compiler =
+            Compiler { terms, division, steps: Vec::new(), step_of: FxHashMap::default() };
+        for term in terms.reachable(outputs) {
+            let step = compiler.translate(term)?;
+            compiler.step_of.insert(term, step);
+        }
+        u32::try_from(compiler.steps.len()).map_err(|_| TapeError::TooLarge)?;
+        let outputs: Vec<usize> = outputs.iter().map(|term| compiler.step_of[term]).collect();
+        Ok(assemble(&compiler.steps, &outputs))
+    }
+}
+
+/// A register before numbering. Operands are places in the list of steps.
+#[derive(Clone, Copy)]
+enum Step {
+    Input(usize),
+    Constant(Interval),
+    Operation(Kind, [usize; 3]),
+}
+
+struct Compiler<'a> {
+    terms: &'a Terms,
+    division: Division,
+    steps: Vec<Step>,
+    step_of: FxHashMap<Term, usize>,
+}
+
+impl Compiler<'_> {
+    fn translate(&mut self, term: Term) -> Result<usize, TapeError> {
+        let operands: smallvec::SmallVec<[usize; 4]> =
+            self.terms.children(term).iter().map(|child| self.step_of[child]).collect();
+        Ok(match self.terms.node(term) {
+            Node::Boolean(value) => self.push(Step::Constant(if value { TRUE } else { FALSE })),
+            Node::Number(value) => self.push(Step::Constant(Interval::from_rational(value))),
+            Node::Pi => self.push(Step::Constant(Interval::PI)),
+            Node::Variable(var) => self.push(Step::Input(var.index())),
+            Node::Not(_) => self.not(operands[0]),
+            Node::And(_) => self.chain(Kind::And, &operands),
+            Node::Or(_) => self.chain(Kind::Or, &operands),
+            Node::Iff(..) => self.iff(operands[0], operands[1]),
+            Node::Ite(..) => {
+                let is_formula = self.terms.sort_of(term) == crate::Sort::Bool;
+                let kind = if is_formula { Kind::SelectFormula } else { Kind::Select };
+                self.emit(kind, [operands[0], operands[1], operands[2]])
+            }
+            Node::Compare(relation, ..) => {
+                let difference = self.binary(Kind::Sub, operands[0], operands[1]);
+                self.emit(Kind::Compare(relation), [difference; 3])
+            }
+            Node::Add(_) => self.chain(Kind::Add, &operands),
+            Node::Mul(_) => self.chain(Kind::Mul, &operands),
+            Node::Neg(_) => self.emit(Kind::Neg, [operands[0]; 3]),
+            Node::Div(..) if self.division == Division::Undefined => {
+                self.chain(Kind::Div, &operands)
+            }
+            Node::Div(..) => self.chain(Kind::TotalDiv, &operands),
+            Node::Power(_, exponent) => self.power(operands[0], exponent.into()),
+            Node::Unary(function, _) => self.emit(Kind::Unary(function), [operands[0]; 3]),
+            Node::Binary(function, ..) => match self.steps[operands[1]] {
+                Step::Constant(exponent)
+                    if function == BinaryFunction::Pow && is_whole(exponent) =>
+                {
+                    self.power(operands[0], exponent.lo())
+                }
+                _ => self.chain(Kind::Binary(function), &operands),
+            },
+            Node::Forall(..) | Node::Exists(..) => return Err(TapeError::Quantifier(term)),
+        })
+    }
+
+    fn push(&mut self, step: Step) -> usize {
+        self.steps.push(step);
+        self.steps.len() - 1
+    }
+
+    fn emit(&mut self, kind: Kind, operands: [usize; 3]) -> usize {
+        if let [Step::Constant(a), Step::Constant(b), Step::Constant(c)] =
+            operands.map(|operand| self.steps[operand])
+        {
+            let (value, continuity) =
+                enclose_operation(kind, [a, b, c], [Continuity::Continuous; 3]);
+            if continuity.is_defined() {
+                return self.push(Step::Constant(value));
+            }
+        }
+        self.push(Step::Operation(kind, operands))
+    }
+
+    fn binary(&mut self, kind: Kind, a: usize, b: usize) -> usize {
+        match (kind, self.steps[b]) {
+            (Kind::Add, Step::Operation(Kind::Neg, [b, ..])) => self.emit(Kind::Sub, [a, b, b]),
+            (Kind::Sub, Step::Constant(zero)) if zero == Interval::ZERO => a,
+            _ => self.emit(kind, [a, b, b]),
+        }
+    }
+
+    fn chain(&mut self, kind: Kind, operands: &[usize]) -> usize {
+        operands[1..].iter().fold(operands[0], |left, &right| self.binary(kind, left, right))
+    }
+
+    /// `base` to a whole power.
+    fn power(&mut self, base: usize, exponent: f64) -> usize {
+        match self.steps[base] {
+            Step::Operation(Kind::Unary(UnaryFunction::Sqrt), radicand) if exponent == 2.0 => {
+                self.emit(Kind::NonNegative, radicand)
+            }
+            _ if exponent == 2.0 => self.emit(Kind::Square, [base; 3]),
+            _ if exponent.abs() < f64::from(i32::MAX) => {
+                self.emit(Kind::Power(exponent as i32), [base; 3])
+            }
+            _ => {
+                let exponent = self.push(Step::Constant(Interval::point(exponent)));
+                self.binary(Kind::Binary(BinaryFunction::Pow), base, exponent)
+            }
+        }
+    }
+
+    fn not(&mut self, formula: usize) -> usize {
+        let one = self.push(Step::Constant(TRUE));
+        self.binary(Kind::Sub, one, formula)
+    }
+
+    /// Two implications, which in Kleene's logic are undefined exactly when a side is.
+    fn iff(&mut self, a: usize, b: usize) -> usize {
+        let (not_a, not_b) = (self.not(a), self.not(b));
+        let forward = self.binary(Kind::Or, not_a, b);
+        let backward = self.binary(Kind::Or, a, not_b);
+        self.binary(Kind::And, forward, backward)
+    }
+}
+
+fn is_whole(value: Interval) -> bool {
+    value.is_point() && value.lo().fract() == 0.0
+}
+
+/// Gives a register to each step that an output needs.
+fn assemble(steps: &[Step], outputs: &[usize]) -> Tape {
+    let mut needed = vec![false; steps.len()];
+    outputs.iter().for_each(|&output| needed[output] = true);
+    for (place, step) in steps.iter().enumerate().rev() {
+        if let (Step::Operation(_, operands), true) = (step, needed[place]) {
+            operands.iter().for_each(|&operand| needed[operand] = true);
+        }
+    }
+    let mut order: Vec<usize> = (0..steps.len()).filter(|&place| needed[place]).collect();
+    order.sort_by_key(|&place| match steps[place] {
+        Step::Input(slot) => (0, slot),
+        Step::Constant(_) => (1, place),
+        Step::Operation(..) => (2, place),
+    });
+    let (mut slots, mut constants, mut operations) = (Vec::new(), Vec::new(), Vec::new());
+    let mut register_of = vec![0; steps.len()];
+    for (register, &place) in order.iter().enumerate() {
+        register_of[place] = register;
+        match steps[place] {
+            Step::Input(slot) => slots.push(slot),
+            Step::Constant(value) => constants.push(value),
+            Step::Operation(kind, operands) => {
+                operations.push(Operation::new(kind, operands.map(|step| register_of[step])));
+            }
+        }
+    }
+    let quarters: u64 = operations.iter().map(|operation| operation.kind.cost()).sum();
+    let cost = 2 + (quarters + slots.len() as u64) / 4;
+    let outputs = outputs.iter().map(|&step| register_of[step]).collect();
+    Tape { slots, constants, operations, outputs, cost }
+}
