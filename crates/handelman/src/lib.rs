@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+
+mod certificate;
+mod constraint;
+mod linearize;
+mod oracle;
+mod polyhedron;
+mod pool;
+mod proof;
+
+mod region;
+mod statistics;
+mod system;
+
+pub use boxwood_simplex::parametric::Exploration;
+pub use certificate::{Certificate, Factor, Flaw, Product};
+pub use constraint::Constraint;
+pub use linearize::{AffineBounds, Enclosure, LowerBound, Method, Options, Stop, linearize};
+pub use polyhedron::{NotAffine, Polyhedron};
+pub use proof::{CheckError, Proof};
+
+pub use statistics::Statistics;
+
+type IndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+type IndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

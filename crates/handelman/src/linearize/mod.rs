@@ -1,0 +1,114 @@
+//! The polynomial operators: guards, assignments and bounds.
+//!
+//! If `g + sum of products` is affine, that form is at least `g` on the polyhedron, so it is non-negative
+//! wherever the guard `g >= 0` holds. Such forms become new faces, which give new products, so the
+//! enclosure tightens from round to round. Every face enters through a certificate that is expanded
+//! exactly, whatever found it.
+
+mod enclosure;
+mod intervals;
+mod iteration;
+mod options;
+mod relaxation;
+
+use boxwood_budget::{Budget, Exhausted};
+
+use boxwood_poly::{Polynomial, Var};
+
+use crate::region::Region;
+use crate::{Constraint, Polyhedron};
+pub use enclosure::{AffineBounds, Enclosure, LowerBound, Stop};
+use iteration::Iteration;
+pub use options::{Method, Options};
+use relaxation::{Finding, Goal};
+
+/// A polyhedron that contains all solutions of `constraints`, which may be of any degree.
+///
+/// The affine constraints form the first polyhedron, and the others guard it in turn, round after round.
+/// An exhausted budget ends the iteration early; the result is sound all the same.
+pub fn linearize(constraints: &[Constraint], options: &Options, budget: &Budget) -> Enclosure {
+    let mut iteration = Iteration::new(constraints.to_vec(), options, budget);
+    let stop = iteration.run().unwrap_or_else(Stop::Exhausted);
+    Enclosure::new(&iteration.region, None, stop, iteration.statistics)
+}
+
+impl Polyhedron {
+    /// Encloses the points of this polyhedron that satisfy all `guards`. See [`linearize`].
+    pub fn guard(&self, guards: &[Constraint], options: &Options, budget: &Budget) -> Enclosure {
+        linearize(&[&self.faces, guards].concat(), options, budget)
+    }
+
+    /// Encloses the image of this polyhedron under `variable := value`, exactly if `value` is affine.
+    pub fn assign(
+        &self,
+        variable: Var,
+        value: &Polynomial,
+        options: &Options,
+        budget: &Budget,
+    ) -> Enclosure {
+        let polynomials = self.faces.iter().map(Constraint::polynomial).chain([value]);
+        let last = polynomials.filter_map(Polynomial::max_variable).fold(variable, Var::max);
+        let fresh = Var::new(last.index() + 1);
+        let definition = Constraint::zero(Polynomial::var(fresh) - value);
+        let mut iteration =
+            Iteration::new([&self.faces[..], &[definition]].concat(), options, budget);
+        let stop = iteration
+            .run()
+            .and_then(|stop| iteration.region.eliminate(variable, budget).map(|()| stop));
+        // Faces on the old value are left only if the budget ran out; forgetting them is sound.
+        let Region { proof, faces } = &mut iteration.region;
+        faces.retain(|&face| !proof.facts()[face].polynomial.contains(variable));
+        let stop = stop.unwrap_or_else(Stop::Exhausted);
+        Enclosure::new(&iteration.region, Some((variable, fresh)), stop, iteration.statistics)
+    }
+
+    /// Every affine form that is, somewhere on this polyhedron, the least upper bound on `polynomial`
+    /// that the chosen products give.
+    pub fn affine_upper_bounds(
+        &self,
+        polynomial: &Polynomial,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<AffineBounds, Exhausted> {
+        let mut iteration = Iteration::new(self.faces.clone(), options, budget);
+        let (mut forms, mut gaps) = (Vec::new(), Vec::new());
+        for finding in iteration.relax(None, polynomial, Goal::AffineBounds)? {
+            if let Finding::Cancelling(sum) = finding {
+                gaps.push(iteration.region.proof.derive(sum, budget)?);
+                forms.push(polynomial + &iteration.region.fact(gaps[gaps.len() - 1]).polynomial);
+            }
+        }
+        Ok(AffineBounds {
+            forms,
+            proof: iteration.region.proof.trimmed(&gaps),
+            statistics: iteration.statistics,
+        })
+    }
+
+    /// The greatest lower bound on `polynomial` over this polyhedron that the chosen products prove.
+    /// On a polytope, [`Method::Degree`] approaches the minimum as the degree grows.
+    pub fn lower_bound(
+        &self,
+        polynomial: &Polynomial,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<LowerBound, Exhausted> {
+        let mut iteration = Iteration::new(self.faces.clone(), options, budget);
+        iteration.region.simplify(budget)?;
+        if iteration.region.is_empty() {
+            return Ok(LowerBound::Empty(iteration.region.proof.trimmed(&iteration.region.faces)));
+        }
+        let Some(Finding::Cancelling(sum)) =
+            iteration.relax(None, &-polynomial, Goal::Constant)?.pop()
+        else {
+            return Ok(LowerBound::Unknown);
+        };
+        let proof = &mut iteration.region.proof;
+        let gap = proof.derive(sum, budget)?;
+        let value = (polynomial - &proof.facts()[gap].polynomial).as_constant();
+        Ok(value.map_or(LowerBound::Unknown, |value| LowerBound::Bounded {
+            value,
+            proof: proof.trimmed(&[gap]),
+        }))
+    }
+}

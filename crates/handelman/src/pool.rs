@@ -1,0 +1,73 @@
+//! A bounded set of products with their expansions.
+
+use boxwood_budget::{Budget, Exhausted};
+
+use crate::{Constraint, IndexMap, IndexSet, Product};
+
+/// The budget units that hashing and storing one term takes.
+const TERM_COST: u64 = 8;
+
+pub(crate) struct Pool {
+    /// What each product says. Of several products that say the same, the first is kept.
+    entries: IndexMap<Constraint, Product>,
+    offered: IndexSet<Product>,
+    pub(crate) capacity: usize,
+}
+
+impl Pool {
+    pub(crate) fn new(capacity: usize) -> Self {
+        Self { entries: IndexMap::default(), offered: IndexSet::default(), capacity }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.len() >= self.capacity
+    }
+
+    pub(crate) fn get(&self, index: usize) -> (&Constraint, &Product) {
+        self.entries.get_index(index).expect("an index below the length")
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Constraint, &Product)> {
+        self.entries.iter()
+    }
+
+    pub(crate) fn extend(
+        &mut self,
+        products: impl IntoIterator<Item = Product>,
+        facts: &[Constraint],
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        self.extend_where(products, |_| true, facts, budget)
+    }
+
+    /// Adds the products whose expansions are `wanted`, while there is room.
+    pub(crate) fn extend_where(
+        &mut self,
+        products: impl IntoIterator<Item = Product>,
+        mut wanted: impl FnMut(&Constraint) -> bool,
+        facts: &[Constraint],
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        for product in products {
+            budget.spend(2 * TERM_COST * product.powers().len() as u64)?;
+            if self.is_full() {
+                break;
+            }
+            if self.offered.contains(&product) {
+                continue;
+            }
+            let Ok(relation) = product.relation(facts) else { continue };
+            let constraint = Constraint { polynomial: product.expand(facts, budget)?, relation };
+            budget.record(TERM_COST * constraint.polynomial.terms().len() as u64);
+            if wanted(&constraint) {
+                self.offered.insert(product.clone());
+                self.entries.entry(constraint).or_insert(product);
+            }
+        }
+        Ok(())
+    }
+}
