@@ -65,18 +65,28 @@ impl Row {
         }
     }
 
+    /// Divides by a guess from the first entries, and corrects the few that were divided too far. That
+    /// takes one division for each entry, where finding the factor first would take two.
     fn remove_common_factor(&mut self) {
         let mut common = self.denominator.clone();
-        for entry in &self.entries {
+        for slot in 0..self.entries.len() {
             if common.is_one() {
                 return;
             }
-            common = common.gcd(&entry.numerator);
+            let (done, rest) = self.entries.split_at_mut(slot);
+            let numerator = &mut rest[0].numerator;
+            let (quotient, remainder) = numerator.div_rem(&common);
+            if remainder.is_zero() {
+                *numerator = quotient;
+            } else {
+                let smaller = common.gcd(&remainder);
+                let excess = common.div_exact(&smaller);
+                done.iter_mut().for_each(|entry| entry.numerator *= &excess);
+                *numerator = numerator.div_exact(&smaller);
+                common = smaller;
+            }
         }
-        if !common.is_one() {
-            self.denominator = self.denominator.div_exact(&common);
-            self.entries.iter_mut().for_each(|e| e.numerator = e.numerator.div_exact(&common));
-        }
+        self.denominator = self.denominator.div_exact(&common);
     }
 
     /// The budget units of one pass of arithmetic over the row, judged by two of its numbers.
