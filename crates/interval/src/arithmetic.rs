@@ -4,20 +4,11 @@ use std::iter::{Product, Sum};
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use crate::Interval;
-use crate::round::{self, Rounding, div_down, div_up, max, min, with_rounding};
+use crate::round::{self, Rounding, div_down, div_up, formulas, max, min, with_rounding};
 
-#[inline(always)]
-pub(crate) fn sum(r: impl Rounding, x: Interval, y: Interval) -> Interval {
-    Interval::raw(r.add_down(x.lo, y.lo), r.add_up(x.hi, y.hi))
-}
-
-/// The extremes lie at ends of `x`, and the sign of such an end says which end of `y` gives the
-/// least product and which the greatest. So four products suffice, with no branch on signs.
 #[inline(always)]
 pub(crate) fn product(r: impl Rounding, x: Interval, y: Interval) -> Interval {
-    let least = |end| r.mul_down(end, r.select(end, y.hi, y.lo));
-    let greatest = |end| r.mul_up(end, r.select(end, y.lo, y.hi));
-    let [a, b, c, d] = [least(x.lo), least(x.hi), greatest(x.lo), greatest(x.hi)];
+    let [a, b, c, d] = formulas::extreme_products(r, x.ends(), y.ends());
     if (a.is_nan() | b.is_nan()) || (c.is_nan() | d.is_nan()) {
         std::hint::cold_path();
         if x.is_empty() || y.is_empty() {
@@ -28,14 +19,6 @@ pub(crate) fn product(r: impl Rounding, x: Interval, y: Interval) -> Interval {
         return Interval::raw(min(real(a), real(b)), max(real(c), real(d)));
     }
     Interval::raw(min(a, b), max(c, d))
-}
-
-/// `x / y` for a divisor that does not contain zero. No case divides infinity by infinity.
-#[inline(always)]
-fn quotient(r: impl Rounding, x: Interval, y: Interval) -> Interval {
-    let (lo, hi) = (r.select(y.lo, -x.hi, x.lo), r.select(y.lo, -x.lo, x.hi));
-    let (near, far) = (r.select(y.lo, -y.hi, y.lo), r.select(y.lo, -y.lo, y.hi));
-    Interval::raw(r.div_down(lo, r.select(lo, near, far)), r.div_up(hi, r.select(hi, far, near)))
 }
 
 /// The hull of `x / y` over `0 < y <= limit`.
@@ -183,7 +166,7 @@ impl Add for Interval {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        with_rounding!(|r| sum(r, self, other))
+        Self::from_ends(with_rounding!(|r| formulas::sum(r, self.ends(), other.ends())))
     }
 }
 
@@ -212,7 +195,11 @@ impl Div for Interval {
     #[inline]
     fn div(self, other: Self) -> Self {
         if other.mig() > 0.0 {
-            return with_rounding!(|r| quotient(r, self, other));
+            return Self::from_ends(with_rounding!(|r| formulas::quotient(
+                r,
+                self.ends(),
+                other.ends()
+            )));
         }
         let (a, b) = self.quotients_by_sign(other);
         a.hull(b)

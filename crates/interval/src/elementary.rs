@@ -18,6 +18,12 @@ pub(crate) fn value_at(f: impl Fn(f64) -> f64, x: f64, exact_at: f64) -> Interva
     if x == exact_at { Interval::point(f(x)) } else { around(f(x)) }
 }
 
+/// `pxfm` 0.1.30 gets subnormal powers of ten wrong, so those are scaled down from normal ones. The
+/// sum and the divisor are exact, and the two roundings together stay below one ulp.
+fn exp10(x: f64) -> f64 {
+    if x < -307.65 { pxfm::f_exp10(x + 20.0) / 1e20 } else { pxfm::f_exp10(x) }
+}
+
 const AT_LEAST_ONE: Interval = Interval::ONE.and_above();
 
 impl Interval {
@@ -68,7 +74,7 @@ impl Interval {
     /// `10^x`.
     #[must_use]
     pub fn exp10(self) -> Self {
-        self.exponential(pxfm::f_exp10)
+        self.exponential(exp10)
     }
 
     /// `e^x - 1`, accurate near zero.

@@ -49,6 +49,16 @@ impl Interval {
         Self { lo, hi }
     }
 
+    #[inline(always)]
+    pub(crate) const fn from_ends((lo, hi): (f64, f64)) -> Self {
+        Self { lo, hi }
+    }
+
+    #[inline(always)]
+    pub(crate) const fn ends(self) -> (f64, f64) {
+        (self.lo, self.hi)
+    }
+
     /// The real numbers from `lo` to `hi`: none if `lo > hi`. A NaN end bounds nothing.
     #[inline]
     pub const fn new(lo: f64, hi: f64) -> Self {
@@ -69,7 +79,7 @@ impl Interval {
 
     /// The tightest enclosure of `value`.
     pub fn from_rational(value: &Rational) -> Self {
-        Self::raw(value.to_f64_down(), value.to_f64_up())
+        Self::from_ends(value.to_f64_bounds())
     }
 
     /// The infimum: plus infinity for the empty set.

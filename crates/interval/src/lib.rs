@@ -1,19 +1,25 @@
 #![doc = include_str!("../README.md")]
 
+mod affine;
 mod arithmetic;
+pub mod batch;
+mod derivatives;
 mod elementary;
 mod exact;
 mod function;
 mod interval;
 mod kernel;
+mod mid_rad;
 mod power;
 mod reverse;
 pub mod round;
 mod text;
 mod trigonometric;
 
+pub use affine::{Affine, AffineForm, Quadratic};
 pub use exact::ExactInterval;
 pub use function::{Binary, Continuity, Unary};
 pub use interval::Interval;
 pub use kernel::Kernel;
+pub use mid_rad::{MidRad, MidRadError};
 pub use text::ParseIntervalError;

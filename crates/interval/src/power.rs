@@ -5,50 +5,11 @@
 
 use crate::Interval;
 use crate::elementary::around;
-use crate::round::{Rounding, with_rounding};
-
-/// `base^exponent` by repeated squaring with `multiply`, for a positive exponent.
-#[inline(always)]
-pub(crate) fn by_squaring<T: Copy>(base: T, exponent: u64, multiply: impl Fn(T, T) -> T) -> T {
-    let mut power = base;
-    for bit in (0..exponent.ilog2()).rev() {
-        power = multiply(power, power);
-        if exponent >> bit & 1 == 1 {
-            power = multiply(power, base);
-        }
-    }
-    power
-}
-
-/// `x^n` for non-negative `x` and positive `n`.
-#[inline(always)]
-fn magnitude_power(r: impl Rounding, x: Interval, n: u64) -> Interval {
-    by_squaring(x, n, |a, b| Interval::raw(r.mul_down(a.lo, b.lo), r.mul_up(a.hi, b.hi)))
-}
-
-/// `x^n` for positive `n`.
-#[inline(always)]
-pub(crate) fn whole_power(r: impl Rounding, x: Interval, n: u64) -> Interval {
-    if n.is_multiple_of(2) {
-        return magnitude_power(r, x.abs(), n);
-    }
-    // Each end keeps its sign, so rounding every product its way moves it outward.
-    let (mut power, mut lo, mut hi) = (x, x.lo.abs(), x.hi.abs());
-    let mut rest = n >> 1;
-    while rest > 0 {
-        lo = r.mul_down(r.select(x.lo, -lo, lo), lo).abs();
-        hi = r.mul_up(r.select(x.hi, -hi, hi), hi).abs();
-        if rest & 1 == 1 {
-            power = Interval::raw(r.mul_down(power.lo, lo), r.mul_up(power.hi, hi));
-        }
-        rest >>= 1;
-    }
-    power
-}
+use crate::round::{Rounding, formulas, with_rounding};
 
 /// `x^n` for a non-negative number.
 fn point_power(x: f64, n: u64) -> Interval {
-    with_rounding!(|r| magnitude_power(r, Interval::raw(x, x), n))
+    Interval::from_ends(with_rounding!(|r| formulas::magnitude_power(r, (x, x), n)))
 }
 
 /// Bounds on the `n`-th root of a non-negative number, for `n >= 3`.
@@ -56,9 +17,10 @@ fn point_root(x: f64, n: u64) -> Interval {
     if x == 0.0 || x == f64::INFINITY {
         return Interval::raw(x, x);
     }
-    if x < 1e-290 && n <= 1000 {
-        // Powers near the subnormals are too coarse to prove a tight root. This scaling is exact.
-        let scale = point_power(2.0, 1000 / n).lo;
+    if !(1e-290..1e290).contains(&x) && n <= 500 {
+        // Powers near underflow or overflow are too coarse to prove a tight root. Scaling by a
+        // power of two is exact.
+        let scale = point_power(if x < 1.0 { 2.0 } else { 0.5 }, 500 / n).lo;
         let root = point_root(x * point_power(scale, n).lo, n);
         return Interval::raw(root.lo / scale, root.hi / scale);
     }
@@ -101,11 +63,23 @@ fn corner_power(x: f64, y: f64) -> Interval {
     }
     let side =
         if (x > 1.0) == (y > 0.0) { Interval::ONE.and_above() } else { Interval::new(0.0, 1.0) };
-    let power = around(pxfm::f_pow(x, y)).intersect(side);
+    let power = finite_power(x, y).intersect(side);
     if y.abs() <= 64.0 && f64::from(y as i32) == y {
         power.intersect(Interval::point(x).powi(y as i32))
     } else {
         power
+    }
+}
+
+/// `pxfm` 0.1.30 gets some subnormal powers wrong, so those are squared from normal ones.
+fn finite_power(x: f64, y: f64) -> Interval {
+    let binary_exponent = y * pxfm::f_log2(x);
+    if binary_exponent < -1080.0 {
+        Interval::raw(0.0, 0.0_f64.next_up())
+    } else if binary_exponent < -1021.0 {
+        around(pxfm::f_pow(x, 0.5 * y)).sqr()
+    } else {
+        around(pxfm::f_pow(x, y))
     }
 }
 
@@ -114,7 +88,8 @@ impl Interval {
     #[inline]
     #[must_use]
     pub fn sqr(self) -> Self {
-        with_rounding!(|r| magnitude_power(r, self.abs(), 2))
+        let x = self.abs();
+        with_rounding!(|r| Self::raw(r.mul_down(x.lo, x.lo), r.mul_up(x.hi, x.hi)))
     }
 
     /// The square root of the non-negative members. Tightest.
@@ -132,16 +107,21 @@ impl Interval {
     pub fn powi(self, exponent: impl Into<i64>) -> Self {
         match exponent.into() {
             2 => self.sqr(),
-            n @ 1.. => with_rounding!(|r| whole_power(r, self, n.unsigned_abs())),
+            n @ 1.. => self.positive_power(n.unsigned_abs()),
             n => self.non_positive_power(n),
         }
+    }
+
+    #[inline]
+    fn positive_power(self, n: u64) -> Self {
+        Self::from_ends(with_rounding!(|r| formulas::power(r, self.ends(), n, 0.0)))
     }
 
     fn non_positive_power(self, n: i64) -> Self {
         if n == 0 {
             return if self.is_empty() { self } else { Self::ONE };
         }
-        with_rounding!(|r| whole_power(r, self, n.unsigned_abs())).recip()
+        self.positive_power(n.unsigned_abs()).recip()
     }
 
     /// A whole power, with `0^0 = 1`, at most one ulp too wide.

@@ -31,6 +31,17 @@ impl Embedded {
         }
         Self::cached()
     }
+
+    #[inline(always)]
+    pub(crate) fn fma_up(self, a: f64, b: f64, mut c: f64) -> f64 {
+        // SAFETY: `self` proves that the instruction exists. It touches only its operands.
+        unsafe {
+            asm!("vfmadd231sd {0}, {1}, {2}, {{ru-sae}}",
+                inout(xmm_reg) c, in(xmm_reg) a, in(xmm_reg) b,
+                options(nomem, nostack, preserves_flags));
+        }
+        c
+    }
 }
 
 /// Runs `task` on the [`Residual`] kernel, with FMA instructions inlined if there are any.
@@ -77,17 +88,6 @@ impl Rounding for Embedded {
         div_down(a, b) = "vdivsd {0}, {1}, {2}, {{rd-sae}}";
         sqrt_up(a) = "vsqrtsd {0}, {1}, {1}, {{ru-sae}}";
         sqrt_down(a) = "vsqrtsd {0}, {1}, {1}, {{rd-sae}}";
-    }
-
-    #[inline(always)]
-    fn fma_up(self, a: f64, b: f64, mut c: f64) -> f64 {
-        // SAFETY: `self` proves that the instruction exists. It touches only its operands.
-        unsafe {
-            asm!("vfmadd231sd {0}, {1}, {2}, {{ru-sae}}",
-                inout(xmm_reg) c, in(xmm_reg) a, in(xmm_reg) b,
-                options(nomem, nostack, preserves_flags));
-        }
-        c
     }
 
     #[inline(always)]

@@ -6,41 +6,68 @@
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod embedded;
+pub(crate) mod formulas;
 pub(crate) mod residual;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod vector;
+
+/// The operations that do not round, on a float or a vector of floats.
+pub(crate) trait Exact<T>: Copy {
+    fn neg(self, a: T) -> T;
+    fn abs(self, a: T) -> T;
+    /// `b` if either is NaN.
+    fn min(self, a: T, b: T) -> T;
+    /// `b` if either is NaN.
+    fn max(self, a: T, b: T) -> T;
+}
+
+impl<R: Rounding> Exact<f64> for R {
+    #[inline(always)]
+    fn neg(self, a: f64) -> f64 {
+        -a
+    }
+
+    #[inline(always)]
+    fn abs(self, a: f64) -> f64 {
+        a.abs()
+    }
+
+    #[inline(always)]
+    fn min(self, a: f64, b: f64) -> f64 {
+        min(a, b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: f64, b: f64) -> f64 {
+        max(a, b)
+    }
+}
 
 /// Directed rounding of the basic operations. Everything else in the crate is built on these.
-pub(crate) trait Rounding: Copy {
-    fn add_up(self, a: f64, b: f64) -> f64;
-    fn mul_up(self, a: f64, b: f64) -> f64;
-    fn div_up(self, a: f64, b: f64) -> f64;
-    fn fma_up(self, a: f64, b: f64, c: f64) -> f64;
-    fn sqrt_up(self, a: f64) -> f64;
-    fn sqrt_down(self, a: f64) -> f64;
-
-    #[inline(always)]
-    fn add_down(self, a: f64, b: f64) -> f64 {
-        -self.add_up(-a, -b)
-    }
-
-    #[inline(always)]
-    fn mul_down(self, a: f64, b: f64) -> f64 {
-        -self.mul_up(-a, b)
-    }
-
-    #[inline(always)]
-    fn div_down(self, a: f64, b: f64) -> f64 {
-        -self.div_up(-a, b)
-    }
-
-    #[inline(always)]
-    fn fma_down(self, a: f64, b: f64, c: f64) -> f64 {
-        -self.fma_up(-a, b, -c)
-    }
-
+pub(crate) trait Rounding<T = f64>: Exact<T> {
+    fn add_up(self, a: T, b: T) -> T;
+    fn mul_up(self, a: T, b: T) -> T;
+    fn div_up(self, a: T, b: T) -> T;
+    fn sqrt_up(self, a: T) -> T;
+    fn sqrt_down(self, a: T) -> T;
     /// Chooses by the sign bit of `sign`. Signs are hard to predict, so this should not branch.
+    fn select(self, sign: T, if_negative: T, otherwise: T) -> T;
+
     #[inline(always)]
-    fn select(self, sign: f64, if_negative: f64, otherwise: f64) -> f64 {
-        std::hint::select_unpredictable(sign.is_sign_negative(), if_negative, otherwise)
+    fn add_down(self, a: T, b: T) -> T {
+        self.neg(self.add_up(self.neg(a), self.neg(b)))
+    }
+
+    #[inline(always)]
+    fn mul_down(self, a: T, b: T) -> T {
+        self.neg(self.mul_up(self.neg(a), b))
+    }
+
+    #[inline(always)]
+    fn div_down(self, a: T, b: T) -> T {
+        self.neg(self.div_up(self.neg(a), b))
     }
 }
 
@@ -88,14 +115,18 @@ directed! {
     div_down(a, b);
     /// `a / b`, rounded up.
     div_up(a, b);
-    /// `a * b + c`, rounded down once.
-    fma_down(a, b, c);
     /// `a * b + c`, rounded up once.
     fma_up(a, b, c);
     /// The square root of `a`, rounded down.
     sqrt_down(a);
     /// The square root of `a`, rounded up.
     sqrt_up(a);
+}
+
+/// `a * b + c`, rounded down once.
+#[inline]
+pub fn fma_down(a: f64, b: f64, c: f64) -> f64 {
+    -fma_up(-a, b, -c)
 }
 
 /// `a - b`, rounded down.

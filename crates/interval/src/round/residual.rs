@@ -28,6 +28,11 @@ fn step_up_if(step: bool, x: f64) -> f64 {
 
 impl Rounding for Residual {
     #[inline(always)]
+    fn select(self, sign: f64, if_negative: f64, otherwise: f64) -> f64 {
+        std::hint::select_unpredictable(sign.is_sign_negative(), if_negative, otherwise)
+    }
+
+    #[inline(always)]
     fn add_up(self, a: f64, b: f64) -> f64 {
         // Subtracting the larger operand is exact. The other test cannot hold by mistake, as
         // rounding is monotone.
@@ -49,7 +54,21 @@ impl Rounding for Residual {
     }
 
     #[inline(always)]
-    fn fma_up(self, a: f64, b: f64, c: f64) -> f64 {
+    fn sqrt_up(self, a: f64) -> f64 {
+        let root = a.sqrt();
+        step_up_if(falls_short(root.mul_add(root, -a)), root)
+    }
+
+    #[inline(always)]
+    fn sqrt_down(self, a: f64) -> f64 {
+        let root = a.sqrt();
+        -step_up_if(a > 0.0 && falls_short((-root).mul_add(root, a)), -root)
+    }
+}
+
+impl Residual {
+    #[inline(always)]
+    pub(crate) fn fma_up(self, a: f64, b: f64, c: f64) -> f64 {
         let nearest = a.mul_add(b, c);
         let product = a * b;
         let errors_are_floats = (1e-250..1e300).contains(&product.abs()) && c.abs() < 1e300;
@@ -60,18 +79,6 @@ impl Rounding for Residual {
         let (low, lowest) = two_sum(c, a.mul_add(b, -product));
         let (high, middle) = two_sum(product, low);
         step_up_if(((high - nearest) + middle) + lowest > 0.0, nearest)
-    }
-
-    #[inline(always)]
-    fn sqrt_up(self, a: f64) -> f64 {
-        let root = a.sqrt();
-        step_up_if(falls_short(root.mul_add(root, -a)), root)
-    }
-
-    #[inline(always)]
-    fn sqrt_down(self, a: f64) -> f64 {
-        let root = a.sqrt();
-        -step_up_if(a > 0.0 && falls_short((-root).mul_add(root, a)), -root)
     }
 }
 

@@ -1,0 +1,115 @@
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use boxwood_interval::{Binary, Continuity, Interval, Unary};
+use fastrand::Rng;
+
+use crate::{BINARY, interval_around, planted, unary_functions};
+
+/// An interval that contains all of `value`.
+fn covering(value: Interval, rng: &mut Rng) -> Interval {
+    if rng.bool() { value } else { value.hull(interval_around(value.mid(), rng)) }
+}
+
+#[test]
+fn unary_functions_keep_a_planted_point() {
+    let mut rng = Rng::with_seed(7);
+    for f in unary_functions() {
+        for _ in 0..3000 {
+            let (point, x) = planted(&mut rng);
+            let value = f.apply(point.into());
+            if value.is_empty() {
+                assert!(!f.continuity(x).is_defined(), "{f:?} at {point:e} in {x:?}");
+                continue;
+            }
+            assert!(!value.is_disjoint(f.apply(x)), "{f:?} at {point:e} in {x:?}");
+            let value = covering(value, &mut rng);
+            assert!(f.reverse(value, x).contains(point), "{f:?} = {value:?} at {point:e} in {x:?}");
+        }
+    }
+}
+
+#[test]
+fn binary_functions_keep_a_planted_point() {
+    let mut rng = Rng::with_seed(8);
+    for f in BINARY {
+        for _ in 0..20_000 {
+            let ((p, a), (q, b)) = (planted(&mut rng), planted(&mut rng));
+            let value = f.apply(p.into(), q.into());
+            if value.is_empty() {
+                assert!(!f.continuity(a, b).is_defined(), "{f:?} on {a:?}, {b:?}");
+                continue;
+            }
+            assert!(!value.is_disjoint(f.apply(a, b)), "{f:?} at {p:e}, {q:e} in {a:?}, {b:?}");
+            let value = covering(value, &mut rng);
+            let (x, y) = f.reverse(value, a, b);
+            assert!(
+                x.contains(p) && y.contains(q),
+                "{f:?} = {value:?} at {p:e}, {q:e} in {a:?}, {b:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn values_agree_with_the_standard_library() {
+    type Reference = (Unary, fn(f64) -> f64);
+    let references: [Reference; 8] = [
+        (Unary::Exp, f64::exp),
+        (Unary::Ln, f64::ln),
+        (Unary::Sin, f64::sin),
+        (Unary::Cos, f64::cos),
+        (Unary::Tan, f64::tan),
+        (Unary::Asin, f64::asin),
+        (Unary::Acos, f64::acos),
+        (Unary::Atan, f64::atan),
+    ];
+    let mut rng = Rng::with_seed(9);
+    for (f, reference) in references {
+        for _ in 0..10_000 {
+            let (point, x) = planted(&mut rng);
+            let value = reference(point);
+            assert!(
+                !value.is_finite() || f.apply(x).contains(value),
+                "{f:?} at {point:e} in {x:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn almost_a_whole_period_misses_the_extreme() {
+    for turn in [-1e6, -1.0, 0.0, 3.0, 1e9] {
+        let x = Interval::new(turn * TAU + 0.01, (turn + 1.0) * TAU - 0.01);
+        assert!(x.cos().lo() == -1.0 && x.cos().hi() < 0.99996, "{x:?}");
+        assert_eq!((x + 0.02).cos(), Interval::new(-1.0, 1.0));
+    }
+}
+
+#[test]
+fn a_pole_is_found_between_neighbouring_floats() {
+    assert!(Interval::FRAC_PI_2.tan().is_entire());
+    assert_eq!(Unary::Tan.continuity(Interval::FRAC_PI_2), Continuity::Partial);
+    let branch = Interval::new(-FRAC_PI_2, FRAC_PI_2);
+    assert!(branch.tan().is_bounded() && Unary::Tan.continuity(branch).is_continuous());
+}
+
+#[test]
+fn jumps_are_reported() {
+    let (unit, negative) = (Interval::new(0.0, 1.0), Interval::new(-2.0, -1.0));
+    assert_eq!(Unary::Floor.continuity(unit), Continuity::Defined);
+    assert_eq!(Unary::Floor.continuity(unit * 0.5), Continuity::Continuous);
+    assert_eq!(Binary::Atan2.continuity(-unit, negative), Continuity::Defined);
+    assert_eq!(Binary::Atan2.continuity(unit, negative), Continuity::Continuous);
+    assert_eq!(Binary::Pow.continuity(unit, unit), Continuity::Defined);
+    assert_eq!(Binary::Powf.continuity(unit, unit), Continuity::Partial);
+    assert_eq!(Binary::Pow.continuity(negative, Interval::point(-3.0)), Continuity::Continuous);
+}
+
+#[test]
+fn reverse_operations_use_the_gaps_between_branches() {
+    let near_peak = Interval::new(0.5, 2.0).sin_rev(Interval::new(3.0, 12.0));
+    assert!((near_peak.lo() - 13.0 * PI / 6.0).abs() < 1e-14);
+    assert!((near_peak.hi() - 17.0 * PI / 6.0).abs() < 1e-14);
+    assert!(Interval::new(0.5, 2.0).sin_rev(Interval::new(3.0, 6.0)).is_empty());
+    assert!(Interval::ONE.mul_rev(Interval::new(-1.0, 1.0), Interval::new(-0.5, 0.5)).is_empty());
+}
