@@ -28,7 +28,7 @@ pub fn roots_at(
     let (polynomial, point) = localize(polynomial, Some(var), value, budget)?;
     let roots = point.roots(&polynomial, FREE, budget)?;
     let export = |root| Algebraic::from_real(&root, FREE, &point, budget);
-    roots.map(|roots| roots.into_iter().map(export).collect()).transpose()
+    roots.map(|roots| roots.values.into_iter().map(export).collect()).transpose()
 }
 
 /// The exact value of a polynomial at a point.

@@ -93,7 +93,7 @@ impl Algebraic {
     /// The real roots of a normalised irreducible polynomial.
     fn conjugates(polynomial: Univariate, budget: &Budget) -> Result<Vec<Self>, Exhausted> {
         let point = Point::default();
-        let roots = point.nonzero_roots(Fiber::Ground(polynomial.clone()), X, budget)?;
+        let (roots, _) = point.nonzero_roots(Fiber::Ground(polynomial.clone()), X, budget)?;
         let convert = |(index, value)| match value {
             Real::Rational(value, _) => Ok(value.into()),
             Real::Root(root) => {

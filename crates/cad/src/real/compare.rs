@@ -1,6 +1,7 @@
 //! The order of real numbers over a point.
 
 use std::cmp::Ordering;
+use std::ops::Bound::{Excluded, Included, Unbounded};
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::{Rational, Sign};
@@ -33,6 +34,31 @@ impl Point {
             }
             (Real::Root(a), Real::Root(b)) if a.is_known_equal(b) => Ok(Ordering::Equal),
             (Real::Root(a), Real::Root(b)) => self.compare_roots(a, b, var, budget),
+        }
+    }
+
+    /// A simple rational strictly between two numbers, of which `lower` is the smaller.
+    pub(crate) fn between(
+        &self,
+        lower: Option<&Real>,
+        upper: Option<&Real>,
+        budget: &Budget,
+    ) -> Result<Rational, Exhausted> {
+        let mut precision = FIRST_PRECISION / 16;
+        loop {
+            for end in [lower, upper].into_iter().flatten() {
+                if let Real::Root(root) = end {
+                    self.refine(root, precision, budget)?;
+                }
+            }
+            let (low, high) = (lower.map(Real::upper), upper.map(Real::lower));
+            budget.spend(30 + low.iter().chain(&high).map(Rational::bits).sum::<u64>() / 4)?;
+            let (low, high) = (low.as_ref(), high.as_ref());
+            let (low, high) = (low.map_or(Unbounded, Excluded), high.map_or(Unbounded, Excluded));
+            if let Some(value) = Rational::simplest_between(low, high) {
+                return Ok(value);
+            }
+            precision *= 2;
         }
     }
 
@@ -89,4 +115,9 @@ impl Point {
             && self.compare_rational(&interval.upper(), low, var, budget)?.is_gt()
             && self.has_root(high.fiber().to_sparse(var), var, low, budget)?)
     }
+}
+
+/// The simplest rational in a closed interval that is not empty.
+pub(super) fn simplest_within(lower: &Rational, upper: &Rational) -> Rational {
+    Rational::simplest_between(Included(lower), Included(upper)).expect("the ends are in order")
 }

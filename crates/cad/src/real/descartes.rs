@@ -41,7 +41,7 @@ trait Enclosure: Clone {
 
 impl Enclosure for Interval {
     fn add(&mut self, other: &Self) {
-        *self = *self + *other;
+        *self += *other;
     }
 
     fn sign(&self) -> Option<Sign> {
@@ -53,8 +53,8 @@ impl Enclosure for Interval {
         let small = polynomial.iter().all(|c| c.lo() > -1.0 && c.hi() < 1.0);
         let mut factor = Interval::point(if small { power_of_two(200) } else { 1.0 });
         for coefficient in polynomial {
-            *coefficient = *coefficient * factor;
-            factor = factor * Interval::point(0.5);
+            *coefficient *= factor;
+            factor *= Interval::point(0.5);
         }
     }
 

@@ -17,29 +17,59 @@ use super::{Ball, Bracket, FIRST_PRECISION, Fiber, Point, Real, Root};
 /// The accuracy that floating-point enclosures usually have already.
 const FLOAT_PRECISION: u64 = 30;
 const FLOAT_DEPTH: u64 = 400;
+/// A root over irrational coordinates is tested for being a rational of at most this many bits.
+const SIMPLE_RATIONAL_BITS: u64 = 36;
+
+/// The real roots of a polynomial that is not zero, and its signs between them.
+#[derive(Debug)]
+pub(crate) struct Roots {
+    /// The distinct roots, in increasing order.
+    pub(crate) values: Vec<Real>,
+    /// The sign below each root, and then the sign above the last.
+    pub(crate) signs: Vec<Sign>,
+    /// The degree over the point.
+    pub(crate) degree: usize,
+}
 
 impl Point {
-    /// The distinct real roots in `var`, in increasing order, when the other variables have their
-    /// values. `None` if the polynomial then vanishes identically.
+    /// The roots in `var` when the other variables have their values. `None` if the polynomial
+    /// then vanishes identically.
     pub(crate) fn roots(
         &self,
         polynomial: &IntPolynomial,
         var: Var,
         budget: &Budget,
-    ) -> Result<Option<Vec<Real>>, Exhausted> {
+    ) -> Result<Option<Roots>, Exhausted> {
         let fiber = self.fiber(&self.specialize(polynomial, Some(var), budget)?, var, budget)?;
         if fiber.is_zero() {
             return Ok(None);
         }
         let degree = fiber.degree();
-        let fiber = self.without_zero_root(fiber, budget)?;
-        let has_zero = fiber.degree() < degree;
-        let mut roots = self.nonzero_roots(fiber, var, budget)?;
-        if has_zero {
-            let position = roots.partition_point(|root| root.lower().is_negative());
-            roots.insert(position, Rational::zero().into());
+        let rest = self.without_zero_root(fiber.clone(), budget)?;
+        let zeros = degree - rest.degree();
+        let (mut values, simple) = self.nonzero_roots(rest, var, budget)?;
+        if zeros > 0 {
+            let position = values.partition_point(|root| root.lower().is_negative());
+            values.insert(position, Rational::zero().into());
         }
-        Ok(Some(roots))
+        let mut signs = vec![self.leading_sign(&fiber, budget)?; values.len() + 1];
+        for index in (0..values.len()).rev() {
+            signs[index] = if simple && zeros < 2 {
+                -signs[index + 1]
+            } else {
+                let below = index.checked_sub(1).map(|previous| &values[previous]);
+                let argument = self.between(below, Some(&values[index]), budget)?;
+                self.fiber_sign(&fiber, var, &argument, budget)?
+            };
+        }
+        Ok(Some(Roots { values, signs, degree }))
+    }
+
+    fn leading_sign(&self, fiber: &Fiber, budget: &Budget) -> Result<Sign, Exhausted> {
+        match fiber {
+            Fiber::Ground(polynomial) => Ok(polynomial.coefficients()[fiber.degree()].sign()),
+            Fiber::Lifted(coefficients) => self.sign(&coefficients[fiber.degree()], budget),
+        }
     }
 
     fn without_zero_root(&self, fiber: Fiber, budget: &Budget) -> Result<Fiber, Exhausted> {
@@ -58,16 +88,18 @@ impl Point {
         })
     }
 
-    /// The roots of a fiber that does not vanish at zero.
+    /// The roots of a fiber that does not vanish at zero, and whether they are known to be simple.
     pub(crate) fn nonzero_roots(
         &self,
         mut fiber: Fiber,
         var: Var,
         budget: &Budget,
-    ) -> Result<Vec<Real>, Exhausted> {
+    ) -> Result<(Vec<Real>, bool), Exhausted> {
+        let degree = fiber.degree();
         for number in 0.. {
             if let Some(roots) = rational_roots(&fiber) {
-                return Ok(roots);
+                let simple = roots.len() == degree;
+                return Ok((roots, simple));
             }
             let precision =
                 if number == 0 { FLOAT_PRECISION } else { FIRST_PRECISION << (number - 1) };
@@ -79,7 +111,8 @@ impl Point {
             let coefficients = self.balls(&fiber, precision, budget)?;
             let attempt = Attempt { number, floats: number == 0, depth };
             if let Some(brackets) = descartes::isolate(&coefficients, attempt, budget)? {
-                return Ok(enclose(fiber, &coefficients, brackets, budget));
+                let simple = fiber.degree() == degree;
+                return Ok((enclose(fiber, &coefficients, brackets, budget), simple));
             }
             if number == 0 {
                 fiber = self.square_free(fiber, var, budget)?;
@@ -103,6 +136,32 @@ impl Point {
                 self.fiber(&self.reduce(quotient.normalized(), Some(var), budget)?, var, budget)
             }
         }
+    }
+
+    /// The same number in the form that is cheapest to compute over: a rational if that is seen
+    /// easily, and over the rationals a root of an irreducible polynomial.
+    pub(crate) fn simplify(
+        &self,
+        value: &Real,
+        var: Var,
+        budget: &Budget,
+    ) -> Result<Real, Exhausted> {
+        let Real::Root(root) = value else { return Ok(value.clone()) };
+        if let Fiber::Ground(polynomial) = &*root.fiber() {
+            let factors = polynomial.factors(budget)?;
+            for (factor, _) in factors.iter().filter(|(factor, _)| factor != polynomial) {
+                if self.adopt_divisor(root, Fiber::Ground(factor.clone()), var, budget)? {
+                    break;
+                }
+            }
+            let rational = rational_roots(&root.fiber()).and_then(|mut roots| roots.pop());
+            return Ok(rational.unwrap_or_else(|| value.clone()));
+        }
+        self.refine(root, 3 * SIMPLE_RATIONAL_BITS, budget)?;
+        let guess = super::compare::simplest_within(&value.lower(), &value.upper());
+        let confirmed = guess.bits() <= SIMPLE_RATIONAL_BITS
+            && self.fiber_sign(&root.fiber(), var, &guess, budget)? == Sign::Zero;
+        Ok(if confirmed { guess.into() } else { value.clone() })
     }
 }
 

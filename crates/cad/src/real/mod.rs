@@ -19,6 +19,7 @@ mod root;
 mod sign;
 
 pub(crate) use ball::Ball;
+pub(crate) use isolate::Roots;
 pub(crate) use point::Point;
 pub(crate) use root::{Bracket, Fiber, Real, Root};
 

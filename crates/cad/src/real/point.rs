@@ -19,11 +19,15 @@ pub(crate) struct Point {
     order: Vec<Var>,
     /// The variables whose values are [`Root`]s, in order.
     tower: Vec<Var>,
+    /// The number of assignments ever made.
+    clock: u64,
 }
 
 #[derive(Clone, Debug)]
 struct Coordinate {
     value: Real,
+    position: usize,
+    stamp: u64,
 }
 
 impl Point {
@@ -40,9 +44,33 @@ impl Point {
         if self.coordinates.len() <= var.index() {
             self.coordinates.resize(var.index() + 1, None);
         }
-        self.coordinates[var.index()] = Some(Coordinate { value });
+        self.clock += 1;
+        let (position, stamp) = (self.order.len(), self.clock);
+        self.coordinates[var.index()] = Some(Coordinate { value, position, stamp });
         self.order.push(var);
         Ok(())
+    }
+
+    /// Keeps the first `length` coordinates.
+    pub(crate) fn truncate(&mut self, length: usize) {
+        for var in self.order.drain(length..).rev() {
+            self.coordinates[var.index()] = None;
+            self.tower.pop_if(|latest| *latest == var);
+        }
+    }
+
+    /// The variables that have values, earliest first.
+    pub(crate) fn order(&self) -> &[Var] {
+        &self.order
+    }
+
+    pub(crate) fn position(&self, var: Var) -> Option<usize> {
+        self.coordinate(var).map(|coordinate| coordinate.position)
+    }
+
+    /// A number that is new with every assignment, and larger for later ones.
+    pub(crate) fn stamp(&self, var: Var) -> u64 {
+        self.coordinate(var).map_or(0, |coordinate| coordinate.stamp)
     }
 
     pub(crate) fn value(&self, var: Var) -> Option<&Real> {
@@ -141,11 +169,9 @@ impl Point {
 }
 
 fn integer_floats(value: &Integer) -> Interval {
-    let nearest = value.to_f64();
-    if value.bits() <= u64::from(f64::MANTISSA_DIGITS) {
-        Interval::point(nearest)
-    } else {
-        Interval::new(nearest.next_down(), nearest.next_up())
+    match value.bits().checked_sub(u64::from(f64::MANTISSA_DIGITS) + 1) {
+        None => Interval::point(value.to_f64()),
+        Some(excess) => Ball::new(value >> excess, Integer::one(), excess as i64).to_interval(0),
     }
 }
 

@@ -5,6 +5,8 @@ use boxwood_cad::{Algebraic, roots_at, sign_at};
 use boxwood_num::{Integer, Rational, Sign};
 use boxwood_poly::{Polynomial, Univariate, Var};
 
+use crate::generate::variables;
+
 fn dense(coefficients: &[i64]) -> Univariate {
     Univariate::new(coefficients.iter().map(|&c| Integer::from(c)).collect())
 }
@@ -15,10 +17,6 @@ fn roots(polynomial: &Univariate) -> Vec<Algebraic> {
 
 fn sqrt(value: i64) -> Algebraic {
     roots(&dense(&[-value, 0, 1])).pop().unwrap()
-}
-
-fn variables<const N: usize>() -> [Polynomial; N] {
-    std::array::from_fn(|index| Polynomial::var(Var::new(index)))
 }
 
 fn random_number(rng: &mut fastrand::Rng) -> Algebraic {
