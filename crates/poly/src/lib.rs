@@ -3,6 +3,7 @@
 mod bernstein;
 mod coefficient;
 mod divisors;
+mod groebner;
 mod modular;
 mod monomial;
 mod resultant;
@@ -13,6 +14,7 @@ mod univariate;
 
 pub use bernstein::{Bernstein, BernsteinError, BernsteinQuotient};
 pub use coefficient::Coefficient;
+pub use groebner::{Derived, Ideal};
 pub use monomial::{MAX_DEGREE, Monomial, Var};
 pub use sparse::{IntPolynomial, Polynomial, Sparse};
 pub use univariate::Univariate;

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod bernstein;
 mod divisors;
+mod groebner;
 mod random;
 mod resultants;
 mod univariate;
