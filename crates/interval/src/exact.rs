@@ -326,6 +326,28 @@ impl Mul for &ExactInterval {
     }
 }
 
+macro_rules! by_value {
+    ($($Op:ident $op:ident),+) => {$(
+        impl $Op for ExactInterval {
+            type Output = Self;
+
+            fn $op(self, other: Self) -> Self {
+                (&self).$op(&other)
+            }
+        }
+    )+};
+}
+
+by_value!(Add add, Sub sub, Mul mul);
+
+impl Neg for ExactInterval {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        -&self
+    }
+}
+
 impl fmt::Display for ExactInterval {
     /// Prints `[1/2, 3)`, `(-inf, 0]` or `[empty]`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
