@@ -59,6 +59,13 @@ impl CancelToken {
     }
 }
 
+impl From<Arc<AtomicBool>> for CancelToken {
+    /// A token that is triggered by setting the flag, as a signal handler can.
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
 /// What a computation may still use.
 ///
 /// One unit of work is about one operation on intervals or on word-sized rationals: roughly 10 ns.

@@ -78,7 +78,7 @@ fn decimal(text: &str) -> Result<Rational, ParseError> {
         magnitude(&[whole, fraction].concat(), 10)?
     };
     let exponent = (exponent.parse::<Integer>()?.to_i64())
-        .filter(|exponent| exponent.unsigned_abs() <= MAX_EXPONENT.into())
+        .filter(|exponent| exponent.unsigned_abs() <= u64::from(MAX_EXPONENT))
         .ok_or(ParseError::ExponentTooLarge)?
         - fraction.len() as i64;
     let places = u32::try_from(exponent.unsigned_abs()).or(Err(ParseError::ExponentTooLarge))?;

@@ -9,5 +9,6 @@ mod theory;
 mod trail;
 
 pub use literal::{Literal, Variable};
+pub use order::Order;
 pub use solver::{Answer, ProofStep, Solver, Statistics};
 pub use theory::{Deductions, Theory};

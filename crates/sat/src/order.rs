@@ -5,8 +5,9 @@ use crate::Variable;
 const DECAY: f64 = 0.95;
 const RESCALE_ABOVE: f64 = 1e100;
 
+/// A queue of variables, the most active first, for any search that learns from conflicts.
 #[derive(Clone, Debug)]
-pub(crate) struct Order {
+pub struct Order {
     activities: Vec<f64>,
     increment: f64,
     heap: Vec<Variable>,
@@ -21,20 +22,23 @@ impl Default for Order {
 }
 
 impl Order {
-    pub(crate) fn add_variable(&mut self, variable: Variable) {
+    /// Queues the next variable. They must be added in the order of their numbers.
+    pub fn add_variable(&mut self, variable: Variable) {
         self.activities.push(0.0);
         self.places.push(None);
         self.insert(variable);
     }
 
-    pub(crate) fn insert(&mut self, variable: Variable) {
+    /// Queues a variable again, unless it is there.
+    pub fn insert(&mut self, variable: Variable) {
         if self.places[variable.index()].is_none() {
             self.heap.push(variable);
             self.sift_up(variable, self.heap.len() - 1);
         }
     }
 
-    pub(crate) fn pop(&mut self) -> Option<Variable> {
+    /// Takes out the most active variable.
+    pub fn pop(&mut self) -> Option<Variable> {
         let last = self.heap.pop()?;
         let top = self.heap.first().copied().unwrap_or(last);
         if top != last {
@@ -44,7 +48,8 @@ impl Order {
         Some(top)
     }
 
-    pub(crate) fn bump(&mut self, variable: Variable) {
+    /// Raises the activity of a variable.
+    pub fn bump(&mut self, variable: Variable) {
         self.activities[variable.index()] += self.increment;
         if let Some(place) = self.places[variable.index()] {
             self.sift_up(variable, place as usize);
@@ -52,7 +57,7 @@ impl Order {
     }
 
     /// Makes later bumps count for more than earlier ones.
-    pub(crate) fn decay(&mut self) {
+    pub fn decay(&mut self) {
         self.increment /= DECAY;
         if self.increment > RESCALE_ABOVE {
             self.activities.iter_mut().for_each(|activity| *activity /= RESCALE_ABOVE);

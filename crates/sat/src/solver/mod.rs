@@ -142,6 +142,11 @@ impl Solver {
         self.trail.value(literal)
     }
 
+    /// Whether the literal is true without any decision.
+    pub fn is_fixed(&self, literal: Literal) -> bool {
+        self.trail.is_fixed(literal)
+    }
+
     /// Undoes all decisions.
     pub fn restart(&mut self, theory: &mut impl Theory) {
         self.backtrack(0, theory);
