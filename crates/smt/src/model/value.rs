@@ -1,0 +1,105 @@
+//! The value of one variable or term.
+
+use std::fmt;
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_cad::{Algebraic, value_at};
+use boxwood_interval::Interval;
+use boxwood_num::{Integer, Rational};
+use boxwood_poly::Polynomial;
+
+/// A truth value or a number.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Value {
+    /// True or false.
+    Boolean(bool),
+    /// An exact number.
+    Number(Algebraic),
+    /// Some number in this interval.
+    Enclosure(Interval),
+}
+
+impl Value {
+    /// The number, if it is exact and rational.
+    pub fn as_rational(&self) -> Option<&Rational> {
+        self.as_algebraic()?.as_rational()
+    }
+
+    /// The number, if it is exact.
+    pub fn as_algebraic(&self) -> Option<&Algebraic> {
+        match self {
+            Self::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// An interval that holds the number; `None` for a truth value.
+    pub fn enclosure(&self) -> Option<Interval> {
+        match self {
+            Self::Boolean(_) => None,
+            Self::Number(number) => Some(number.enclosure()),
+            Self::Enclosure(interval) => Some(*interval),
+        }
+    }
+
+    pub(crate) fn zero() -> Self {
+        Rational::zero().into()
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        self.as_rational().is_some_and(Rational::is_integer)
+    }
+
+    /// The floor of the number, or of the middle of its enclosure.
+    pub(crate) fn floor(&self) -> Option<Integer> {
+        match self {
+            Self::Number(number) => Some(number.floor()),
+            _ => Some(Rational::from_f64(self.enclosure()?.mid())?.floor()),
+        }
+    }
+}
+
+impl From<Rational> for Value {
+    fn from(number: Rational) -> Self {
+        Self::Number(number.into())
+    }
+}
+
+impl From<Algebraic> for Value {
+    fn from(number: Algebraic) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Boolean(value) => value.fmt(f),
+            Self::Number(number) => number.fmt(f),
+            Self::Enclosure(interval) => interval.fmt(f),
+        }
+    }
+}
+
+/// A polynomial at `values`, by variable index; `None` if one of them is no number.
+pub(crate) fn polynomial_value(
+    polynomial: &Polynomial,
+    values: &[Value],
+    budget: &Budget,
+) -> Result<Option<Value>, Exhausted> {
+    let variables = polynomial.variables();
+    let mut used = variables.iter().map(|variable| &values[variable.index()]);
+    if used.clone().all(|value| value.as_algebraic().is_some()) {
+        let exact = value_at(
+            polynomial,
+            |v| values[v.index()].as_algebraic().cloned().unwrap_or_default(),
+            budget,
+        )?;
+        return Ok(Some(exact.into()));
+    }
+    let enclose = || {
+        polynomial.evaluate_interval(|v| values[v.index()].enclosure().unwrap_or(Interval::ENTIRE))
+    };
+    Ok(used.all(|value| value.enclosure().is_some()).then(|| Value::Enclosure(enclose())))
+}

@@ -1,0 +1,5 @@
+//! Cylindrical algebraic coverings.
+
+use crate::strategy::Catalogue;
+
+pub(crate) fn register(_catalogue: &mut Catalogue) {}

@@ -1,0 +1,5 @@
+//! Equality reasoning.
+
+use crate::strategy::Catalogue;
+
+pub(crate) fn register(_catalogue: &mut Catalogue) {}

@@ -1,0 +1,5 @@
+//! Refutation by Handelman products.
+
+use crate::strategy::Catalogue;
+
+pub(crate) fn register(_catalogue: &mut Catalogue) {}

@@ -1,0 +1,21 @@
+//! The modules that come with the crate.
+
+mod coverings;
+mod equalities;
+mod handelman;
+mod icp;
+mod lemmas;
+mod search;
+mod substitution;
+
+use crate::strategy::Catalogue;
+
+pub(crate) fn register(catalogue: &mut Catalogue) {
+    icp::register(catalogue);
+    lemmas::register(catalogue);
+    equalities::register(catalogue);
+    handelman::register(catalogue);
+    search::register(catalogue);
+    substitution::register(catalogue);
+    coverings::register(catalogue);
+}

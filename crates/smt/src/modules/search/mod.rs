@@ -1,0 +1,5 @@
+//! Model search.
+
+use crate::strategy::Catalogue;
+
+pub(crate) fn register(_catalogue: &mut Catalogue) {}

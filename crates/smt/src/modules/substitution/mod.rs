@@ -1,0 +1,5 @@
+//! Virtual substitution.
+
+use crate::strategy::Catalogue;
+
+pub(crate) fn register(_catalogue: &mut Catalogue) {}

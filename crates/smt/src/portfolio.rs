@@ -1,0 +1,175 @@
+//! Rounds of growing work, shared between CDCL(T) and the engines.
+//!
+//! Every step has an account, into which each round pays as much as all rounds before it. So a
+//! problem that one step solves with work w takes at most about 2w times the sum of all weights
+//! over its own, and the schedule depends on no clock.
+
+use boxwood_budget::{Budget, Exhausted};
+
+use crate::cdcl::{Cdcl, Progress};
+use crate::preprocess::{Candidate, Claim, Origin};
+use crate::strategy::Procedure;
+use crate::{Answer, Engine, Options, Problem, Profile, Step, Verdict};
+
+/// Work per unit of weight in the first round: 0.2 ms for a normal step.
+const FIRST_ALLOWANCE: u64 = 200;
+/// Beyond this, steps are failing at size limits of their own rather than using their shares.
+const LAST_ALLOWANCE: u64 = 1 << 44;
+
+/// The work that a step has used, against what it is allowed.
+#[derive(Debug)]
+pub(crate) struct Account {
+    weight: u64,
+    /// What counts against its share, which leaves out most of the work that bore fruit.
+    charged: u64,
+    pub(crate) spent: u64,
+}
+
+impl Account {
+    pub(crate) fn new(weight: u32) -> Self {
+        Self { weight: weight.into(), charged: 0, spent: 0 }
+    }
+
+    pub(crate) fn credit(&self, allowance: u64) -> u64 {
+        allowance.saturating_mul(self.weight).saturating_sub(self.charged)
+    }
+
+    pub(crate) fn charge(&mut self, work: u64) {
+        self.spent += work;
+        self.charged = self.charged.saturating_add(work);
+    }
+
+    pub(crate) fn refund(&mut self, work: u64) {
+        self.charged = self.charged.saturating_sub(work);
+    }
+
+    /// Runs `task` on the credit. `None` means that it ran out, which empties the account.
+    pub(crate) fn spend<T>(
+        &mut self,
+        allowance: u64,
+        budget: &Budget,
+        task: impl FnOnce(&Budget) -> Result<T, Exhausted>,
+    ) -> Result<Option<T>, Exhausted> {
+        let start = budget.spent();
+        let result = budget.share(self.credit(allowance), task);
+        self.charge(1 + budget.spent() - start);
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(Exhausted::Work) => {
+                self.charged = self.charged.saturating_add(self.credit(allowance));
+                budget.check().map(|()| None)
+            }
+            Err(limit) => Err(limit),
+        }
+    }
+}
+
+struct EngineSlot<'a> {
+    step: &'a Step,
+    /// Built when it first runs.
+    engine: Option<Box<dyn Engine>>,
+    account: Account,
+    gave_up: bool,
+}
+
+pub(crate) struct Portfolio<'a> {
+    problem: Problem,
+    options: &'a Options,
+    cdcl: Cdcl<'a>,
+    engines: Vec<EngineSlot<'a>>,
+    profile: Profile,
+}
+
+impl<'a> Portfolio<'a> {
+    pub(crate) fn new(problem: Problem, options: &'a Options) -> Self {
+        let profile = Profile::of(&problem);
+        let weighted = options.strategy.steps.iter().map(|step| (step, step.weight(&profile)));
+        let (modules, engines): (Vec<_>, Vec<_>) = weighted
+            .filter(|&(_, weight)| weight > 0)
+            .partition(|(step, _)| matches!(step.procedure, Procedure::Module(_)));
+        let engines = engines.into_iter().map(|(step, weight)| EngineSlot {
+            step,
+            engine: None,
+            account: Account::new(weight),
+            gave_up: false,
+        });
+        let cdcl = Cdcl::new(&problem, &profile, &modules, options);
+        Self { problem, options, cdcl, engines: engines.collect(), profile }
+    }
+
+    pub(crate) fn run(
+        &mut self,
+        origin: &Origin<'_>,
+        budget: &Budget,
+    ) -> Result<Verdict, Exhausted> {
+        let mut given_up = None;
+        let mut allowance = FIRST_ALLOWANCE;
+        while allowance <= LAST_ALLOWANCE {
+            if given_up.is_none() {
+                match self.cdcl.run(&mut self.problem, origin, allowance, budget)? {
+                    Progress::Decided(verdict) => return Ok(verdict),
+                    Progress::GaveUp(reason) => given_up = Some(reason),
+                    Progress::Paused => {}
+                }
+            }
+            if let Some(verdict) = self.run_engines(origin, allowance, budget)? {
+                return Ok(verdict);
+            }
+            if let Some(reason) = given_up
+                && self.engines.iter().all(|slot| slot.gave_up)
+            {
+                return Ok(Verdict::Unknown(reason));
+            }
+            allowance *= 2;
+        }
+        Err(Exhausted::Work)
+    }
+
+    fn run_engines(
+        &mut self,
+        origin: &Origin<'_>,
+        allowance: u64,
+        budget: &Budget,
+    ) -> Result<Option<Verdict>, Exhausted> {
+        for slot in self
+            .engines
+            .iter_mut()
+            .filter(|slot| !slot.gave_up && slot.account.credit(allowance) > 0)
+        {
+            let Procedure::Engine(build) = &slot.step.procedure else { continue };
+            let engine = slot.engine.get_or_insert_with(|| build(self.options.seed));
+            let answer = slot.account.spend(allowance, budget, |b| engine.run(&self.problem, b))?;
+            slot.gave_up = answer.is_some();
+            let verdict = match answer {
+                Some(Answer::Infeasible) => Some(Verdict::Unsat { core: Vec::new() }),
+                Some(Answer::Satisfied { values, booleans }) => {
+                    let candidate =
+                        Candidate { values: &values, booleans: &booleans, claim: Claim::Exact };
+                    origin.verify(&self.problem, &candidate, budget)?
+                }
+                Some(Answer::Unknown) | None => None,
+            };
+            if verdict.is_some() {
+                return Ok(verdict);
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn counters(&self) -> Vec<(&'static str, u64)> {
+        let mut counters = vec![
+            ("smt.variables", self.profile.variables() as u64),
+            ("smt.atoms", self.profile.atoms() as u64),
+            ("smt.clauses", self.problem.clauses.len() as u64),
+            ("smt.degree", self.profile.degree().into()),
+        ];
+        counters.extend(self.cdcl.counters());
+        for slot in &self.engines {
+            if let Some(engine) = &slot.engine {
+                counters.push((slot.step.counter, slot.account.spent));
+                counters.extend(engine.counters());
+            }
+        }
+        counters
+    }
+}

@@ -1,0 +1,109 @@
+//! Decides in which form each numeric term is needed: expanded into a polynomial, with new
+//! variables for quotients, roots and branches, or left opaque for interval methods.
+
+use boxwood_expr::{BinaryFunction, Node, Sort, Term, Terms, UnaryFunction};
+use boxwood_num::Rational;
+
+/// Terms of a higher degree stay opaque: exact arithmetic on them would be hopeless.
+const MAX_DEGREE: u64 = 4096;
+/// The largest numerator or denominator of an exponent that is expressed by polynomials.
+const MAX_EXPONENT_PART: u32 = 64;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Needs {
+    /// It has no polynomial form.
+    pub(super) is_opaque: bool,
+    /// How many terms read its polynomial form.
+    pub(super) polynomial_readers: u32,
+    /// Whether an opaque comparison reads it.
+    pub(super) cases: bool,
+    /// It is a sum that only one other sum reads, and is added up with that one. Otherwise a chain
+    /// of n binary sums would take time n^2.
+    pub(super) is_partial_sum: bool,
+}
+
+pub(super) struct Plan {
+    pub(super) order: Vec<Term>,
+    /// By term index.
+    pub(super) needs: Vec<Needs>,
+    /// Whether the problem is one for interval methods, which do best on the terms as written.
+    pub(super) keeps_terms: bool,
+}
+
+/// The magnitude of the numerator, and the denominator.
+pub(super) fn small_exponent(exponent: &Rational) -> Option<(u32, u32)> {
+    let part = |part: Option<i64>| {
+        u32::try_from(part?.unsigned_abs()).ok().filter(|&p| p <= MAX_EXPONENT_PART)
+    };
+    Some((part(exponent.numerator().to_i64())?, part(exponent.denominator().to_i64())?))
+}
+
+fn is_transcendental(terms: &Terms, term: Term) -> bool {
+    match terms.node(term) {
+        Node::Pi | Node::Binary(BinaryFunction::Atan2, ..) => true,
+        Node::Unary(function, _) => {
+            !matches!(function, UnaryFunction::Abs | UnaryFunction::Sqrt | UnaryFunction::Floor)
+        }
+        Node::Binary(BinaryFunction::Pow, _, exponent) => {
+            terms.as_number(exponent).and_then(small_exponent).is_none()
+        }
+        _ => false,
+    }
+}
+
+impl Plan {
+    pub(super) fn new(terms: &Terms, roots: &[Term], has_precision: bool) -> Self {
+        let order = terms.reachable(roots);
+        let keeps_terms = has_precision || order.iter().any(|&term| is_transcendental(terms, term));
+        let mut plan = Self { order, needs: vec![Needs::default(); terms.len()], keeps_terms };
+        plan.mark_opaque(terms);
+        plan.mark_readers(terms);
+        plan
+    }
+
+    pub(super) fn compares_opaque(&self, a: Term, b: Term) -> bool {
+        self.needs[a.index()].is_opaque || self.needs[b.index()].is_opaque
+    }
+
+    fn mark_opaque(&mut self, terms: &Terms) {
+        let mut degrees = vec![0u64; terms.len()];
+        for &term in self.order.iter().filter(|&&term| terms.sort_of(term) != Sort::Bool) {
+            let children = terms.children(term);
+            let of_children = children.iter().map(|child| degrees[child.index()]);
+            let (degree, kept) = match terms.node(term) {
+                Node::Number(_) => (0, false),
+                Node::Mul(_) => (of_children.sum(), false),
+                Node::Power(base, n) => (degrees[base.index()].max(1) * u64::from(n), false),
+                Node::Add(_) | Node::Neg(_) => (of_children.max().unwrap_or(0), false),
+                Node::Variable(_) | Node::Ite(..) | Node::Unary(UnaryFunction::Floor, _) => {
+                    (1, false)
+                }
+                _ => (1, self.keeps_terms),
+            };
+            degrees[term.index()] = degree.min(MAX_DEGREE + 1);
+            self.needs[term.index()].is_opaque = kept
+                || degree > MAX_DEGREE
+                || children.iter().any(|child| self.needs[child.index()].is_opaque);
+        }
+    }
+
+    fn mark_readers(&mut self, terms: &Terms) {
+        for &term in self.order.iter().rev() {
+            let own = self.needs[term.index()];
+            let (polynomial, cases) = match terms.node(term) {
+                Node::Compare(_, a, b) => (!self.compares_opaque(a, b), self.compares_opaque(a, b)),
+                _ => (own.polynomial_readers > 0, own.cases && !terms.is_polynomial(term)),
+            };
+            let is_sum = |term| matches!(terms.node(term), Node::Add(_));
+            for &child in terms.children(term).iter().filter(|&&c| terms.sort_of(c) != Sort::Bool) {
+                let needs = &mut self.needs[child.index()];
+                needs.cases |= cases;
+                if polynomial {
+                    needs.polynomial_readers += 1;
+                    needs.is_partial_sum =
+                        needs.polynomial_readers == 1 && is_sum(term) && is_sum(child);
+                }
+            }
+        }
+    }
+}
