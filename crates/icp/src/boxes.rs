@@ -1,0 +1,79 @@
+//! Measures and points of intervals and boxes. They steer searches; no conclusion rests on them.
+
+use boxwood_interval::Interval;
+
+/// Where a bounded interval is cut, as a share of its width. Solutions favour the middle, and one
+/// that lies on a cut is found on both sides of it.
+const CUT: f64 = 0.484_375;
+
+/// A point strictly inside `range` at which to cut it, or `None` if there is no such float.
+///
+/// A half-line is cut a few times as far from zero as its end, so any float is soon enclosed.
+pub fn split_point(range: Interval) -> Option<f64> {
+    let (lo, hi) = (range.lo(), range.hi());
+    let beyond = |end: f64| if end < -1.0 { 0.0 } else { 4.0 * end.abs() + 1.0 };
+    let point = match (lo.is_finite(), hi.is_finite()) {
+        (true, true) => lo * (1.0 - CUT) + hi * CUT,
+        (true, false) => beyond(lo),
+        (false, true) => -beyond(-hi),
+        (false, false) => 0.0,
+    };
+    [point, lo.next_up()].into_iter().find(|&point| lo < point && point < hi && point > f64::MIN)
+}
+
+/// The share of `old` that `new`, a subset of it, gave up: from 0 to 1.
+///
+/// The end of a half-line is measured against its own size, so that creeping along it soon
+/// counts for nothing.
+pub(crate) fn reduction(old: Interval, new: Interval) -> f64 {
+    if old == new {
+        return 0.0;
+    }
+    let width = old.hi() - old.lo();
+    if width.is_finite() {
+        return (1.0 - (new.hi() - new.lo()) / width).min(1.0);
+    }
+    let moved = |from: f64, to: f64| match from.is_finite() {
+        _ if from == to => 0.0,
+        true => ((to - from).abs() / (from.abs() + to.abs())).min(1.0),
+        false => 1.0,
+    };
+    moved(old.lo(), new.lo()).max(moved(old.hi(), new.hi()))
+}
+
+/// A finite point of a nonempty `range`: the middle, or on a half-line the point nearest zero.
+pub(crate) fn centre(range: Interval) -> f64 {
+    if range.is_bounded() { range.mid() } else { clamp(0.0, range) }
+}
+
+/// The point of `range` nearest to `value`.
+pub(crate) fn clamp(value: f64, range: Interval) -> f64 {
+    value.max(range.lo()).min(range.hi())
+}
+
+/// Whether the box `inner` lies in the box `outer`.
+pub(crate) fn is_inside(inner: &[Interval], outer: &[Interval]) -> bool {
+    inner.iter().zip(outer).all(|(&inner, &outer)| inner.is_subset(outer))
+}
+
+/// Widens `bounds` to hold `other` too.
+pub(crate) fn extend_hull(bounds: &mut [Interval], other: &[Interval]) {
+    bounds.iter_mut().zip(other).for_each(|(range, &other)| *range = range.hull(other));
+}
+
+pub(crate) fn are_disjoint(first: &[Interval], second: &[Interval]) -> bool {
+    first.iter().zip(second).any(|(first, &second)| first.is_disjoint(second))
+}
+
+/// The width of `range` against the larger of 1 and its smallest absolute value.
+pub(crate) fn relative_width(range: Interval) -> f64 {
+    range.width() / range.mig().max(1.0)
+}
+
+/// The two parts of a box that is cut at the [`split_point`] of `variable`, which must exist.
+pub(crate) fn bisect(mut lower: Vec<Interval>, variable: usize) -> [Vec<Interval>; 2] {
+    let cut = split_point(lower[variable]).expect("only splittable variables are chosen");
+    let mut upper = lower.clone();
+    (lower[variable], upper[variable]) = lower[variable].split_at(cut);
+    [lower, upper]
+}

@@ -1,0 +1,181 @@
+//! Comparisons and formulas, divided into exact bounds on single variables and a system of the rest.
+//!
+//! Bounds become the first box, so a search does not revise them again and again. A variable that they
+//! fix is replaced by its value, which need not be a float.
+
+use std::ops::Bound;
+
+use boxwood_budget::Budget;
+use boxwood_expr::tape::{self, Tape, Workspace};
+use boxwood_expr::{Division, Node, Sort, Term, Terms};
+use boxwood_interval::{ExactInterval, Interval};
+use boxwood_num::{Rational, Relation};
+use boxwood_poly::Var;
+
+use crate::{Reasons, System, SystemError, Target};
+
+/// The work allowed for finding out whether a term in one variable is linear.
+const EXPANSION_WORK: u64 = 2000;
+
+/// A term compared with zero, or with no relation a formula that must be true.
+pub(crate) type Condition = (Term, Option<Relation>);
+
+pub(crate) struct Conjunction {
+    /// The conditions that are not bounds.
+    pub(crate) system: System,
+    pub(crate) domain: Vec<ExactInterval>,
+    /// The largest box of floats in the domain; for a fixed variable, the enclosure of its value.
+    pub(crate) inner: Vec<Interval>,
+    pub(crate) variables: Vec<Var>,
+    terms: Terms,
+    division: Division,
+    /// For each row of the system, its position among the conditions and its form after substitution.
+    rows: Vec<(usize, Condition)>,
+    /// For each row, the positions of the variables that it had before substitution.
+    mentioned: Vec<Vec<usize>>,
+    /// For each variable, the conditions that bound it.
+    bounds: Vec<Vec<usize>>,
+}
+
+impl Conjunction {
+    /// The conjunction of `formulas`, split at each `and`.
+    pub(crate) fn of_formulas(
+        mut terms: Terms,
+        variables: &[Var],
+        formulas: &[Term],
+        division: Division,
+    ) -> Result<Self, SystemError> {
+        let conjuncts = terms.conjuncts(formulas);
+        let condition = |formula| match terms.node(formula) {
+            Node::Compare(relation, left, right) => (terms.sub(left, right), Some(relation)),
+            _ => (formula, None),
+        };
+        let conditions: Vec<Condition> = conjuncts.into_iter().map(condition).collect();
+        Self::new(terms, variables, &conditions, division)
+    }
+
+    pub(crate) fn new(
+        mut terms: Terms,
+        variables: &[Var],
+        conditions: &[Condition],
+        division: Division,
+    ) -> Result<Self, SystemError> {
+        if let Some(&var) = variables.iter().find(|&&var| terms.sort(var) == Sort::Bool) {
+            return Err(SystemError::NotReal(terms.name(var).to_owned()));
+        }
+        let position = positions(variables);
+        let mut domain = vec![ExactInterval::ENTIRE; variables.len()];
+        let mut bounds = vec![Vec::new(); variables.len()];
+        let (mut rows, mut mentioned) = (Vec::new(), Vec::new());
+        for (index, &condition) in conditions.iter().enumerate() {
+            let free = terms.free_variables(&[condition.0]);
+            let own: Vec<usize> = free.iter().filter_map(|&var| position(var)).collect();
+            if let ([_], &[at]) = (&free[..], &own[..])
+                && let Some(range) = as_bound(&terms, condition)
+            {
+                domain[at] = domain[at].intersect(&range);
+                bounds[at].push(index);
+            } else {
+                rows.push((index, condition));
+                mentioned.push(own);
+            }
+        }
+        let fixed: Vec<Option<Term>> =
+            domain.iter().map(|range| range.as_point().map(|x| terms.number(x.clone()))).collect();
+        for (_, (term, _)) in &mut rows {
+            *term = terms.substitute(*term, |var| fixed[position(var)?]);
+        }
+        let targets: Vec<_> = rows.iter().map(|&(_, (term, how))| (term, target(how))).collect();
+        let system = System::compile(&terms, variables, &targets, division)?;
+        let (inner, variables) = (domain.iter().map(inner_floats).collect(), variables.to_vec());
+        Ok(Self { system, domain, inner, variables, terms, division, rows, mentioned, bounds })
+    }
+
+    /// The smallest box of floats around the domain, unless that is empty.
+    pub(crate) fn outer(&self) -> Option<Vec<Interval>> {
+        self.domain.iter().map(|range| (!range.is_empty()).then(|| range.enclosure())).collect()
+    }
+
+    /// The positions of the variables that the bounds do not fix.
+    pub(crate) fn free_variables(&self) -> Vec<usize> {
+        (0..self.domain.len()).filter(|&at| self.domain[at].as_point().is_none()).collect()
+    }
+
+    /// The conditions behind a refutation that used the rows `used` within the domain.
+    pub(crate) fn conditions_behind(&self, used: &Reasons) -> Vec<usize> {
+        if let Some(empty) = self.domain.iter().position(ExactInterval::is_empty) {
+            return self.bounds[empty].clone();
+        }
+        let mut conditions = Reasons::new();
+        for row in used.iter() {
+            conditions.insert(self.rows[row].0);
+            conditions.extend(self.mentioned[row].iter().flat_map(|&at| &self.bounds[at]).copied());
+        }
+        conditions.iter().collect()
+    }
+
+    /// The simplest rational point of the domain in `bounds`, if they meet.
+    pub(crate) fn simplest_point(&self, bounds: &[Interval]) -> Option<Vec<Rational>> {
+        let coordinate = |(&range, domain): (&Interval, &ExactInterval)| {
+            let common = domain.intersect(&range.into());
+            Rational::simplest_between(common.lower().as_ref(), common.upper().as_ref())
+        };
+        bounds.iter().zip(&self.domain).map(coordinate).collect()
+    }
+
+    /// Whether every row provably holds at a rational point. Polynomial parts are evaluated exactly,
+    /// which decides equations and the edges of domains where intervals cannot.
+    pub(crate) fn rows_hold_at(&mut self, point: &[Rational], budget: &Budget) -> bool {
+        budget.record(60 * self.system.cost());
+        let mark = self.terms.mark();
+        let position = positions(&self.variables);
+        let values: Vec<Term> = point.iter().map(|x| self.terms.number(x.clone())).collect();
+        let holds = self.rows.iter().all(|&(_, (term, how))| {
+            let value = self.terms.substitute(term, |var| Some(values[position(var)?]));
+            if let (Some(number), Some(relation)) = (self.terms.as_number(value), how) {
+                return relation.holds(number.sign());
+            }
+            Tape::compile(&self.terms, &[value], self.division).is_ok_and(|tape| {
+                let mut workspace = Workspace::new();
+                let enclosure = tape.enclose(&[], &mut workspace);
+                enclosure.continuity(0).is_defined() && target(how).admits(enclosure.value(0))
+            })
+        });
+        self.terms.truncate(mark);
+        holds
+    }
+}
+
+/// Finds a variable's position in `variables`.
+fn positions(variables: &[Var]) -> impl Fn(Var) -> Option<usize> + use<> {
+    let map: rustc_hash::FxHashMap<Var, usize> = variables.iter().copied().zip(0..).collect();
+    move |var| map.get(&var).copied()
+}
+
+fn target(relation: Option<Relation>) -> Target {
+    relation.map_or(tape::TRUE.into(), Target::from)
+}
+
+/// The range to which a condition on one variable confines it, if the condition is linear.
+fn as_bound(terms: &Terms, (term, relation): Condition) -> Option<ExactInterval> {
+    let relation = relation.filter(|&relation| relation != Relation::NotEqual)?;
+    let polynomial =
+        terms.to_polynomial(term, &Budget::unlimited().with_work(EXPANSION_WORK)).ok()??;
+    let (_, slope) = polynomial.leading_term().filter(|_| polynomial.degree() == 1)?;
+    let relation = if slope.is_negative() { relation.flipped() } else { relation };
+    Some(ExactInterval::satisfying(relation, -(&polynomial.constant_term() / slope)))
+}
+
+fn inner_floats(range: &ExactInterval) -> Interval {
+    let outer = range.enclosure();
+    if range.as_point().is_some() || range.is_empty() {
+        return outer;
+    }
+    let is_inside = |end: f64, bound: &Bound<Rational>| match Rational::from_f64(end) {
+        Some(end) => range.contains(&end),
+        None => *bound == Bound::Unbounded,
+    };
+    let lo = if is_inside(outer.lo(), range.lower()) { outer.lo() } else { outer.lo().next_up() };
+    let hi = if is_inside(outer.hi(), range.upper()) { outer.hi() } else { outer.hi().next_down() };
+    Interval::new(lo, hi)
+}

@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod boxes;
+mod conjunction;
+mod contractors;
+mod decide;
+mod newton;
+mod polytope;
+mod pruner;
+mod reasons;
+mod smear;
+mod solutions;
+mod system;
+
+pub use boxes::split_point;
+pub use contractors::{
+    Contraction, Contractor, Fixpoint, Hc4, MeanValue, Propagation, Sequence, Shaving,
+};
+pub use decide::{Coordinate, Decider, Decision};
+pub use newton::{Newton, prove_solution};
+pub use reasons::Reasons;
+pub use smear::Smear;
+pub use solutions::{BoxKind, SolutionBox, SolutionOptions, Solutions, enclose_solutions};
+pub use system::{Row, System, SystemError, Target};

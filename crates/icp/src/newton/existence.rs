@@ -1,0 +1,133 @@
+//! From an approximate solution to a box that provably holds a true one.
+//!
+//! With fewer equations than variables, pivoting on the Jacobian picks as many variables as there are
+//! equations, and the others keep their values. Newton's method in floating point corrects the guess,
+//! Krawczyk's test encloses a zero, and interval evaluation checks the remaining rows on that enclosure.
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::tape::Workspace;
+use boxwood_interval::Interval;
+
+use super::matrix::Matrix;
+use super::{Block, isolate_zero};
+use crate::System;
+use crate::boxes::{clamp, is_inside};
+
+const MAX_STEPS: usize = 12;
+/// A Newton step this small, relative to the point, ends the correction.
+const CONVERGED: f64 = 1e-13;
+
+/// Tries to prove that `system` has a solution near `guess`, and returns a small box in `within` that
+/// holds one. `None` proves nothing.
+///
+/// The equations must be independent at the solution, unless they evaluate to exactly zero. A variable
+/// whose interval in `within` is a few floats wide keeps that whole interval, and the proof then holds
+/// for each of its values.
+///
+/// # Errors
+/// If the budget runs out.
+pub fn prove_solution(
+    system: &System,
+    guess: &[f64],
+    within: &[Interval],
+    budget: &Budget,
+) -> Result<Option<Vec<Interval>>, Exhausted> {
+    let mut point: Vec<f64> =
+        guess.iter().zip(within).map(|(&x, &range)| clamp(x, range)).collect();
+    if !point.iter().all(|x| x.is_finite()) {
+        return Ok(None);
+    }
+    let mut workspace = Workspace::new();
+    let around = |point: &[f64]| -> Vec<Interval> {
+        let pairs = point.iter().zip(within);
+        pairs.map(|(&x, &range)| if is_thin(range) { range } else { Interval::point(x) }).collect()
+    };
+    budget.spend(2 * system.cost())?;
+    if system.holds_on(&around(&point), &mut workspace) {
+        return Ok(Some(around(&point)));
+    }
+    let Some(block) = correct(system, &mut point, within, budget)? else { return Ok(None) };
+    let start = around(&point);
+    if system.holds_on(&start, &mut workspace) {
+        return Ok(Some(start));
+    }
+    let enclosure = isolate_zero(system, &block, &start, budget)?.map(|zero| zero.enclosure);
+    Ok(enclosure.filter(|enclosure| {
+        let mut others = system.rows().iter().filter(|row| !row.is_equation());
+        is_inside(enclosure, within) && others.all(|row| row.holds_on(enclosure, &mut workspace))
+    }))
+}
+
+/// Whether `range` is no wider than the rounding of a constant makes it.
+pub(crate) fn is_thin(range: Interval) -> bool {
+    range.width().is_finite() && range.width() <= 4.0 * f64::EPSILON * range.mag()
+}
+
+/// Moves `point` toward a zero of the equations by Newton steps that stay in `within`. Returns the
+/// equations with the variables that the last step moved, unless a step was impossible.
+pub(crate) fn correct(
+    system: &System,
+    point: &mut [f64],
+    within: &[Interval],
+    budget: &Budget,
+) -> Result<Option<Block>, Exhausted> {
+    let mut block = Block { rows: system.equations(), variables: Vec::new() };
+    let size = block.rows.len();
+    if size == 0 || size > point.len() {
+        return Ok(None);
+    }
+    let (mut jacobian, mut inverse) = (Matrix::default(), Matrix::default());
+    let mut workspace = Workspace::new();
+    for _ in 0..MAX_STEPS {
+        budget.spend(system.cost() + 2 * Matrix::cost(size, point.len()))?;
+        let residuals = differentiate(system, &block.rows, point, &mut jacobian, &mut workspace);
+        let room: Vec<f64> = point.iter().zip(within).map(|(&x, &range)| room(x, range)).collect();
+        let Some(columns) = jacobian.clone().pivot_columns(&room) else { return Ok(None) };
+        inverse.reset(size, size);
+        for row in 0..size {
+            inverse[row].iter_mut().zip(&columns).for_each(|(to, &at)| *to = jacobian[row][at]);
+        }
+        if !inverse.invert() {
+            return Ok(None);
+        }
+        let mut converged = true;
+        for (i, &variable) in columns.iter().enumerate() {
+            let step: f64 = inverse[i].iter().zip(&residuals).map(|(weight, f)| weight * f).sum();
+            if !(point[variable] - step).is_finite() {
+                return Ok(None);
+            }
+            converged &= step.abs() <= CONVERGED * point[variable].abs().max(1e-3);
+            point[variable] = clamp(point[variable] - step, within[variable]);
+        }
+        block.variables = columns;
+        if converged {
+            break;
+        }
+    }
+    Ok(Some(block))
+}
+
+/// Fills in the Jacobian of `rows` at `point`, and returns how far each is from its target.
+fn differentiate(
+    system: &System,
+    rows: &[usize],
+    point: &[f64],
+    jacobian: &mut Matrix,
+    workspace: &mut Workspace,
+) -> Vec<f64> {
+    jacobian.reset(rows.len(), point.len());
+    let residual = |(equation, &row): (usize, &usize)| {
+        let row = &system.rows()[row];
+        let mut evaluation = row.tape().evaluate(point, workspace);
+        for (&slot, &slope) in row.tape().slots().iter().zip(evaluation.gradient(0)) {
+            jacobian[equation][slot] = slope;
+        }
+        evaluation.value(0) - row.target().hull().lo()
+    };
+    rows.iter().enumerate().map(residual).collect()
+}
+
+/// How freely a coordinate can move. One at a bound is moved last, as its enclosure would stick out.
+fn room(x: f64, range: Interval) -> f64 {
+    if is_thin(range) { 0.0 } else { (x - range.lo()).min(range.hi() - x).clamp(1e-30, 1.0) }
+}

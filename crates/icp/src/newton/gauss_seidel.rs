@@ -1,0 +1,68 @@
+//! The interval Newton step of Hansen and Sengupta, block by block.
+//!
+//! Each preconditioned equation is solved for its own variable, using the intervals that the earlier
+//! ones have just narrowed. Near a regular solution the width of the box is squared at each step.
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_interval::Interval;
+
+use super::linearisation::Linearisation;
+use super::{Block, blocks};
+use crate::contractors::narrow;
+use crate::{Contraction, Contractor, Reasons, System};
+
+/// Preconditioned interval Newton on the square blocks of a system's equations. Variables outside a
+/// block take part with their whole intervals.
+pub struct Newton {
+    system: System,
+    blocks: Vec<Block>,
+    form: Linearisation,
+}
+
+impl Newton {
+    /// A contractor for the equations of `system`. It ignores the other rows.
+    pub fn new(system: &System) -> Self {
+        Self { system: system.clone(), blocks: blocks(system), form: Linearisation::default() }
+    }
+}
+
+impl Contractor for Newton {
+    fn variables(&self) -> &[usize] {
+        self.system.joint_tape().slots()
+    }
+
+    fn contract(
+        &mut self,
+        bounds: &mut [Interval],
+        used: &mut Reasons,
+        budget: &Budget,
+    ) -> Result<Contraction, Exhausted> {
+        let mut total = Contraction::Unchanged;
+        for block in &self.blocks {
+            if total == Contraction::Empty {
+                break;
+            }
+            if self.form.compute(&self.system, block, bounds, budget)? {
+                let effect = sweep(&mut self.form, block, bounds);
+                if effect != Contraction::Unchanged {
+                    used.extend(block.rows.iter().copied());
+                }
+                total = total.max(effect);
+            }
+        }
+        Ok(total)
+    }
+}
+
+fn sweep(form: &mut Linearisation, block: &Block, bounds: &mut [Interval]) -> Contraction {
+    let mut effect = Contraction::Unchanged;
+    for (i, &variable) in block.variables.iter().enumerate() {
+        let (product, centre) = (form.isolate(i, bounds), form.centre(variable));
+        let step = product.mul_rev(form.coefficients[i], bounds[variable] - centre);
+        effect = effect.max(narrow(&mut bounds[variable], centre + step));
+        if effect == Contraction::Empty {
+            break;
+        }
+    }
+    effect
+}

@@ -1,0 +1,1 @@
+//! Contraction by a linear relaxation of a whole system.

@@ -1,0 +1,90 @@
+//! Choosing the variable to split.
+//!
+//! The smear of a variable in a constraint is its width times the largest slope of the constraint along
+//! it: a bound on how much of the constraint's range is due to that variable. Each undecided
+//! constraint divides one vote among its variables in proportion to their smears.
+
+use boxwood_budget::Budget;
+use boxwood_expr::tape::Workspace;
+use boxwood_interval::Interval;
+
+use crate::boxes::split_point;
+use crate::{Row, System};
+
+/// Stands for an infinite slope or width, so that products and sums stay finite.
+const HUGE: f64 = 1e100;
+
+/// Branching by the sum of relative smears.
+pub struct Smear {
+    system: System,
+    workspace: Workspace,
+    votes: Vec<f64>,
+    smears: Vec<f64>,
+}
+
+impl Smear {
+    /// A rule for the boxes of `system`.
+    pub fn new(system: &System) -> Self {
+        Self { system: system.clone(), workspace: Workspace::new(), votes: vec![], smears: vec![] }
+    }
+
+    /// The best variable among those wider than `min_width` that can be split, if any.
+    pub fn choose(
+        &mut self,
+        bounds: &[Interval],
+        min_width: f64,
+        budget: &Budget,
+    ) -> Option<usize> {
+        let wide = (0..bounds.len()).filter(|&variable| bounds[variable].width() > min_width);
+        self.choose_among(wide, bounds, budget)
+    }
+
+    /// The best of `candidates` that can be split, if any. Ties go to the wider, then the earlier.
+    pub fn choose_among(
+        &mut self,
+        candidates: impl IntoIterator<Item = usize>,
+        bounds: &[Interval],
+        budget: &Budget,
+    ) -> Option<usize> {
+        self.count_votes(bounds, budget);
+        let width = |variable: usize| bounds[variable].width();
+        candidates.into_iter().filter(|&variable| split_point(bounds[variable]).is_some()).min_by(
+            |&a, &b| self.votes[b].total_cmp(&self.votes[a]).then(width(b).total_cmp(&width(a))),
+        )
+    }
+
+    /// Lists the variables that matter to some undecided constraint, the best first.
+    pub(crate) fn rank(&mut self, bounds: &[Interval], order: &mut Vec<usize>, budget: &Budget) {
+        self.count_votes(bounds, budget);
+        order.clear();
+        order.extend((0..bounds.len()).filter(|&variable| self.votes[variable] > 0.0));
+        order.sort_by(|&a, &b| self.votes[b].total_cmp(&self.votes[a]));
+    }
+
+    fn count_votes(&mut self, bounds: &[Interval], budget: &Budget) {
+        self.votes.clear();
+        self.votes.resize(bounds.len(), 0.0);
+        for row in self.system.clone().rows() {
+            budget.record(3 * row.tape().cost());
+            self.vote(row, bounds);
+        }
+    }
+
+    fn vote(&mut self, row: &Row, bounds: &[Interval]) {
+        let mut enclosure = row.tape().enclose(bounds, &mut self.workspace);
+        let continuity = enclosure.continuity(0);
+        if continuity.is_defined() && row.target().admits(enclosure.value(0)) {
+            return;
+        }
+        let slots = row.tape().slots();
+        self.smears.clear();
+        self.smears.extend(slots.iter().map(|&slot| bounds[slot].width().min(HUGE)));
+        // Across a jump or the edge of a domain, slopes say nothing and the widths decide.
+        if continuity.is_continuous() && !row.is_formula() {
+            let slopes = enclosure.gradient(0).iter().map(|&slope| slope.mag().min(HUGE));
+            self.smears.iter_mut().zip(slopes).for_each(|(smear, slope)| *smear *= slope);
+        }
+        let total = self.smears.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        slots.iter().zip(&self.smears).for_each(|(&slot, smear)| self.votes[slot] += smear / total);
+    }
+}

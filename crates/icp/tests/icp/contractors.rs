@@ -1,0 +1,112 @@
+use boxwood_budget::Budget;
+use boxwood_expr::{Constraint, Context, Division, Sort, Terms};
+use boxwood_icp::{
+    Contraction, Contractor, Fixpoint, Hc4, MeanValue, Newton, Propagation, Reasons, Sequence,
+    Shaving, System, SystemError, Target, prove_solution,
+};
+use boxwood_interval::Interval;
+use boxwood_num::{Rational, Relation};
+use fastrand::Rng;
+
+use crate::support::{RELATIONS, holds, planted_constraint, random_point, variables};
+
+fn compile(constraints: &[Constraint], dimension: usize) -> System {
+    let mut terms = Terms::new();
+    let variables: Vec<_> =
+        (0..dimension).map(|i| terms.declare(format!("x{i}"), Sort::Real)).collect();
+    let row = |c: &Constraint| (terms.from_polynomial(c.polynomial()), Target::from(c.relation()));
+    let rows: Vec<_> = constraints.iter().map(row).collect();
+    System::compile(&terms, &variables, &rows, Division::Undefined).unwrap()
+}
+
+fn contractors(system: &System) -> Vec<Box<dyn Contractor + Send>> {
+    let basic = || -> Vec<Box<dyn Contractor + Send>> {
+        vec![
+            Box::new(Hc4::new(system)),
+            Box::new(MeanValue::new(system)),
+            Box::new(Newton::new(system)),
+        ]
+    };
+    let mut all = basic();
+    all.push(Box::new(Hc4::sharing(system)));
+    all.push(Box::new(Fixpoint::new(Sequence::new(basic()), 0.01)));
+    all.push(Box::new(Shaving::new(system, Propagation::new(basic(), 0.1))));
+    all
+}
+
+fn box_around(rng: &mut Rng, point: &[Rational]) -> Vec<Interval> {
+    let mut margin = || [0.0, 1e-9, 0.01, 0.3, 5.0, f64::INFINITY][rng.usize(..6)];
+    point.iter().map(|x| Interval::from_rational(x) + Interval::new(-margin(), margin())).collect()
+}
+
+fn contains(bounds: &[Interval], point: &[Rational]) -> bool {
+    bounds.iter().zip(point).all(|(range, x)| range.contains_rational(x))
+}
+
+/// Constraints are planted at two points, so that some of them cut off the point that is watched.
+#[test]
+fn a_point_is_lost_only_to_a_reported_constraint_that_it_violates() {
+    let (mut rng, budget, mut lost, mut narrowed) = (Rng::with_seed(1), Budget::unlimited(), 0, 0);
+    for _ in 0..1500 {
+        let dimension = rng.usize(1..=3);
+        let points = [random_point(&mut rng, dimension), random_point(&mut rng, dimension)];
+        let constraints: Vec<_> = (0..rng.usize(1..=4))
+            .map(|_| {
+                let relation = if rng.bool() { Relation::Equal } else { RELATIONS[rng.usize(..6)] };
+                let point = &points[usize::from(rng.u8(..6) == 0)];
+                planted_constraint(&mut rng, point, relation)
+            })
+            .collect();
+        let start = box_around(&mut rng, &points[0]);
+        for mut contractor in contractors(&compile(&constraints, dimension)) {
+            let (mut bounds, mut used) = (start.clone(), Reasons::new());
+            let effect = contractor.contract(&mut bounds, &mut used, &budget).unwrap();
+            assert!(
+                effect == Contraction::Empty
+                    || (effect == Contraction::Unchanged) == (bounds == start)
+            );
+            narrowed += usize::from(effect == Contraction::Narrowed);
+            if effect == Contraction::Empty || !contains(&bounds, &points[0]) {
+                let is_violated =
+                    |row: usize| !holds(&constraints[row], |v| points[0][v.index()].clone());
+                assert!(used.iter().any(is_violated), "{constraints:?} on {start:?}");
+                lost += 1;
+            }
+        }
+    }
+    assert!(lost > 300 && narrowed > 2000, "{lost} lost, {narrowed} narrowed");
+}
+
+#[test]
+fn a_solution_on_a_sphere_is_proved_from_a_rough_guess() {
+    let context = Context::new();
+    let xyz @ [x, y, z] = ["x", "y", "z"].map(|name| context.real(name));
+    let rows = |radius: i64| {
+        [(x * x + y * y + z * z - radius, Relation::Equal), (x * y - z, Relation::Less)]
+            .map(|(term, relation)| (term.term(), Target::from(relation)))
+    };
+    let prove = |radius| {
+        let rows = rows(radius);
+        let system =
+            System::compile(&context.terms(), &variables(&xyz), &rows, Division::Undefined);
+        prove_solution(
+            &system.unwrap(),
+            &[0.5, 0.25, 2.0],
+            &[Interval::ENTIRE; 3],
+            &Budget::unlimited(),
+        )
+    };
+    let bounds = prove(5).unwrap().unwrap();
+    assert_eq!(bounds[..2], [Interval::point(0.5), Interval::point(0.25)]);
+    assert!(bounds[2].contains(4.6875_f64.sqrt()) && bounds[2].width() < 1e-14);
+    assert_eq!(prove(-1), Ok(None));
+}
+
+#[test]
+fn an_unlisted_variable_is_an_error() {
+    let context = Context::new();
+    let (x, y) = (context.real("x"), context.real("y"));
+    let rows = [((x + y).term(), Target::from(Relation::Equal))];
+    let result = System::compile(&context.terms(), &variables(&[x]), &rows, Division::Undefined);
+    assert!(matches!(result, Err(SystemError::UnknownVariable(name)) if name == "y"));
+}

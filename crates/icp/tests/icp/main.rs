@@ -1,0 +1,6 @@
+//! Tests of the public interface, against planted solutions and exact arithmetic.
+
+mod contractors;
+mod decide;
+mod solutions;
+mod support;

@@ -1,0 +1,94 @@
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::{Context, Expr};
+use boxwood_icp::{BoxKind, SolutionOptions, Solutions, enclose_solutions};
+use boxwood_num::Rational;
+use fastrand::Rng;
+
+use crate::support::{terms, variables};
+
+fn solve_within(
+    context: &Context,
+    unknowns: &[Expr],
+    formulas: &[Expr],
+    budget: &Budget,
+) -> Solutions {
+    let options = SolutionOptions::new().with_max_boxes(3000);
+    enclose_solutions(&context.terms(), &variables(unknowns), &terms(formulas), &options, budget)
+        .unwrap()
+}
+
+fn kinds(context: &Context, unknowns: &[Expr], formulas: &[Expr]) -> Vec<BoxKind> {
+    let solutions = solve_within(context, unknowns, formulas, &Budget::unlimited());
+    solutions.boxes().iter().map(|found| found.kind()).collect()
+}
+
+/// The roots of `p(x + y) = q(x - y) = 0`, for products of linear factors, form a known grid.
+#[test]
+fn every_planted_root_is_found_once_or_is_pending() {
+    let mut rng = Rng::with_seed(2);
+    for round in 0..60 {
+        let context = Context::new();
+        let (x, y) = (context.real("x"), context.real("y"));
+        let mut pool: Vec<i64> = (-9..=9).collect();
+        rng.shuffle(&mut pool);
+        let (sums, differences) = (&pool[..rng.usize(1..=3)], &pool[3..rng.usize(4..=6)]);
+        let equations = [(x + y, sums), (x - y, differences)].map(|(form, zeros)| {
+            zeros.iter().map(|&zero| form * 3 - zero).reduce(|a, b| a * b).unwrap().eq(0)
+        });
+        let formulas = [equations[0], equations[1], x.between(-100, 100), y.between(-100, 100)];
+        let budget = Budget::unlimited().with_work(if round % 3 == 0 { 20_000 } else { u64::MAX });
+        let solutions = solve_within(&context, &[x, y], &formulas, &budget);
+        for (sum, difference) in sums.iter().flat_map(|s| differences.iter().map(move |d| (s, d))) {
+            let root = [Rational::ratio(sum + difference, 6), Rational::ratio(sum - difference, 6)];
+            let mut boxes = solutions.boxes().iter();
+            assert!(
+                boxes.any(|b| b.bounds().iter().zip(&root).all(|(r, x)| r.contains_rational(x)))
+            );
+        }
+        if solutions.stopped() != Some(Exhausted::Work) {
+            assert_eq!(solutions.boxes().len(), sums.len() * differences.len());
+            assert!(solutions.boxes().iter().all(|found| found.kind() == BoxKind::Unique));
+        }
+    }
+}
+
+#[test]
+fn roots_on_the_edge_of_the_domain_count_only_if_it_is_closed() {
+    let context = Context::new();
+    let x = context.real("x");
+    let equation = (x * (x * 10 - 1)).eq(0);
+    let closed = [equation, x.between(0, context.ratio(1, 10))];
+    assert_eq!(kinds(&context, &[x], &closed), [BoxKind::Unique; 2]);
+    let half_open = [equation, x.gt(0), x.le(1)];
+    assert_eq!(kinds(&context, &[x], &half_open), [BoxKind::Unique]);
+}
+
+#[test]
+fn a_double_root_is_one_cluster() {
+    let context = Context::new();
+    let x = context.real("x");
+    let formulas = [((x * x - 2) * (x * x - 2) * (x - 3)).eq(0), x.between(0, 10)];
+    assert_eq!(kinds(&context, &[x], &formulas), [BoxKind::Unique, BoxKind::Cluster]);
+}
+
+#[test]
+fn inequalities_filter_roots_and_poles_are_none() {
+    let context = Context::new();
+    let x = context.real("x");
+    let formulas = [x.tan().eq(1), x.between(-10, 10), x.sin().gt(0)];
+    assert_eq!(kinds(&context, &[x], &formulas), [BoxKind::Unique; 3]);
+}
+
+#[test]
+fn the_paving_of_a_disc_brackets_its_area() {
+    let context = Context::new();
+    let (x, y) = (context.real("x"), context.real("y"));
+    let solutions = solve_within(&context, &[x, y], &[(x * x + y * y).le(1)], &Budget::unlimited());
+    let area = |kind| -> f64 {
+        let boxes = solutions.boxes().iter().filter(|found| found.kind() == kind);
+        boxes.map(|found| found.bounds()[0].width() * found.bounds()[1].width()).sum()
+    };
+    let (inner, boundary) = (area(BoxKind::Inner), area(BoxKind::Boundary));
+    assert!(inner < std::f64::consts::PI && std::f64::consts::PI < inner + boundary);
+    assert!(boundary < 0.05 && solutions.witness().is_some() && solutions.boxes().len() <= 3000);
+}
