@@ -191,5 +191,17 @@ fn assemble(steps: &[Step], outputs: &[usize]) -> Tape {
     let quarters: u64 = operations.iter().map(|operation| operation.kind.cost()).sum();
     let cost = 2 + (quarters + slots.len() as u64) / 4;
     let outputs = outputs.iter().map(|&step| register_of[step]).collect();
-    Tape { slots, constants, operations, outputs, cost }
+    let mut tape = Tape { slots, constants, operations, outputs, cost, repeats_a_variable: false };
+    tape.repeats_a_variable = reads_a_register_twice(&tape);
+    tape
+}
+
+fn reads_a_register_twice(tape: &Tape) -> bool {
+    let mut read = vec![false; tape.first_result() + tape.operations.len()];
+    let mut reads = tape
+        .operations
+        .iter()
+        .flat_map(|operation| operation.operands().into_iter().take(operation.kind.arity()));
+    reads
+        .any(|register| !tape.is_constant(register) && std::mem::replace(&mut read[register], true))
 }

@@ -25,7 +25,7 @@ impl Tape {
         bounds: &[Interval],
         workspace: &'a mut Workspace,
     ) -> Enclosure<'a> {
-        self.enclose_inputs(self.slots.iter().map(|&slot| bounds[slot]), workspace)
+        self.enclose_inputs(self.read(bounds), workspace)
     }
 
     /// Encloses every output at a point, with all rounding accounted for.

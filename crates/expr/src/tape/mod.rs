@@ -32,6 +32,9 @@
 //!
 //! [`Division::Unspecified`]: crate::Division::Unspecified
 
+mod affine;
+mod batch;
+mod bounds;
 mod compile;
 mod contract;
 mod enclose;
@@ -42,8 +45,10 @@ mod operation;
 mod tests;
 
 pub use boxwood_interval::Continuity;
-use boxwood_interval::Interval;
+use boxwood_interval::{Affine, Interval, Quadratic};
 
+pub use self::affine::AffineEnclosure;
+pub use self::batch::Batch;
 pub use self::compile::TapeError;
 pub use self::contract::Revision;
 pub use self::enclose::Enclosure;
@@ -71,6 +76,8 @@ pub struct Tape {
     operations: Vec<Operation>,
     outputs: Vec<usize>,
     cost: u64,
+    /// Without repetition, plain interval evaluation is already exact.
+    repeats_a_variable: bool,
 }
 
 impl Tape {
@@ -97,6 +104,11 @@ impl Tape {
         self.cost
     }
 
+    /// The interval of each input.
+    fn read(&self, bounds: &[Interval]) -> impl Iterator<Item = Interval> {
+        self.slots.iter().map(|&slot| bounds[slot])
+    }
+
     fn first_result(&self) -> usize {
         self.slots.len() + self.constants.len()
     }
@@ -121,6 +133,9 @@ pub struct Workspace {
     range_sweep: Sweep<Interval>,
     /// The registers whose range has yet to be passed on to their operands.
     pending: Vec<bool>,
+    slopes: Vec<(Interval, Interval)>,
+    affine: Vec<Affine>,
+    quadratic: Vec<Quadratic>,
 }
 
 impl Workspace {

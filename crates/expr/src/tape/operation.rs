@@ -32,6 +32,15 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    pub(super) fn arity(self) -> usize {
+        match self {
+            Self::Neg | Self::Square | Self::Power(_) | Self::NonNegative => 1,
+            Self::Unary(_) | Self::Compare(_) => 1,
+            Self::Select | Self::SelectFormula => 3,
+            _ => 2,
+        }
+    }
+
     /// The work of the operation on intervals, in quarters of a budget unit.
     pub(super) fn cost(self) -> u64 {
         match self {

@@ -184,6 +184,53 @@ fn float_gradients_match_interval_gradients() {
 }
 
 #[test]
+fn refined_enclosures_hold_the_reference() {
+    let (mut workspace, mut slopes) = (Workspace::new(), Vec::new());
+    for_samples(5, |tape, bounds, point, value| {
+        let affine = tape.enclose_affine(bounds, &mut workspace);
+        let offset = affine.linearize(0, &mut slopes);
+        let linear: Interval = slopes.iter().map(|&(j, s)| Interval::point(point[j]) * s).sum();
+        let enclosures = [
+            offset + linear,
+            affine.value(0),
+            tape.enclose_quadratic(bounds, &mut workspace).value(0),
+            tape.mean_value(bounds, 0, &mut workspace),
+            tape.monotonic(bounds, 0, &mut workspace),
+            tape.best_enclosure(bounds, 0, &mut workspace),
+        ];
+        assert!(enclosures.iter().all(|range| !range.is_disjoint(near(value))), "{tape:?}");
+    });
+}
+
+#[test]
+fn refined_enclosures_undo_dependency() {
+    let context = Context::new();
+    let x = context.real("x");
+    let term = (x * x - x).term();
+    let tape = Tape::compile(&context.terms(), &[term], Division::Undefined).unwrap();
+    let workspace = &mut Workspace::new();
+    let (rising, turning) = ([Interval::new(1.0, 2.0)], [Interval::new(0.25, 0.75)]);
+    assert_eq!(tape.enclose(&rising, workspace).value(0), Interval::new(-1.0, 3.0));
+    assert_eq!(tape.monotonic(&rising, 0, workspace), Interval::new(0.0, 2.0));
+    assert_eq!(tape.best_enclosure(&rising, 0, workspace), Interval::new(0.0, 2.0));
+    assert_eq!(tape.mean_value(&turning, 0, workspace), Interval::new(-0.375, -0.125));
+    assert!(tape.best_enclosure(&turning, 0, workspace).width() < 0.0626);
+}
+
+#[test]
+fn a_batch_equals_single_runs() {
+    let (mut generator, mut values) = (Generator::new(6), Vec::new());
+    for _ in 0..300 {
+        let term = generator.number(3);
+        let tape = generator.compile(term);
+        let boxes: Vec<_> = (0..70).map(|_| generator.bounds()).collect();
+        tape.batch().enclose(&boxes, &mut values);
+        let single = |bounds: &Vec<Interval>| tape.enclose(bounds, &mut Workspace::new()).value(0);
+        assert_eq!(values, boxes.iter().map(single).collect::<Vec<_>>());
+    }
+}
+
+#[test]
 fn an_undefined_disjunct_does_not_cut_the_box() {
     let context = Context::new();
     let x = context.real("x");
