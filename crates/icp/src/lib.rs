@@ -18,6 +18,7 @@ pub use contractors::{
 };
 pub use decide::{Coordinate, Decider, Decision};
 pub use newton::{Newton, prove_solution};
+pub use polytope::{Linearization, Polytope};
 pub use reasons::Reasons;
 pub use smear::Smear;
 pub use solutions::{BoxKind, SolutionBox, SolutionOptions, Solutions, enclose_solutions};
