@@ -1,5 +1,28 @@
-//! Virtual substitution.
+//! Virtual substitution as a module. It eliminates the variables of degree one and two without
+//! isolating a root, so it reaches problems with too many variables for the coverings.
 
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_cad::VirtualSubstitution;
+
+use super::coverings::{outcome, polynomial_part};
 use crate::strategy::Catalogue;
+use crate::{Context, Module, Outcome, Step};
 
-pub(crate) fn register(_catalogue: &mut Catalogue) {}
+pub(crate) fn register(catalogue: &mut Catalogue) {
+    catalogue.add("substitution", |_| {
+        let step = Step::module(|_| Box::new(VirtualSubstitution::new()));
+        Ok(step.weighted_by(|profile| if profile.variables() <= 2 { 10 } else { 50 }))
+    });
+}
+
+impl Module for VirtualSubstitution {
+    fn check(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
+        let (literals, constraints) = polynomial_part(context);
+        let verdict = VirtualSubstitution::check(self, constraints, budget)?;
+        Ok(outcome(verdict, context, |index| &literals[index..=index]))
+    }
+
+    fn counters(&self) -> Vec<(&'static str, u64)> {
+        VirtualSubstitution::counters(self)
+    }
+}
