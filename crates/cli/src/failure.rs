@@ -1,0 +1,51 @@
+//! The ways a run can end early, and the exit status of each.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use boxwood::syntax::{self, Position};
+
+use crate::input::Input;
+
+/// What shells expect after Ctrl-C: 128 plus the number of the signal.
+pub(crate) const INTERRUPTED_STATUS: u8 = 130;
+
+pub(crate) enum Failure {
+    /// The file cannot be opened.
+    Unreadable(io::Error),
+    /// The input has an error, which is not yet printed.
+    Invalid(Option<Position>, String),
+    /// An interactive session went on after errors.
+    AlreadyReported,
+    Interrupted,
+    Output(io::Error),
+}
+
+impl Failure {
+    pub(crate) fn report(self, input: &Input) -> ExitCode {
+        // If the message cannot be written either, the status still tells.
+        let _ = match self {
+            Self::Unreadable(error) => input.print_error(None, &format!("cannot open: {error}")),
+            Self::Invalid(at, cause) => input.print_error(at, &cause),
+            Self::AlreadyReported => Ok(()),
+            Self::Interrupted => return INTERRUPTED_STATUS.into(),
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Self::Output(error) => writeln!(io::stderr(), "boxwood: cannot write: {error}"),
+        };
+        ExitCode::FAILURE
+    }
+}
+
+impl From<syntax::Error> for Failure {
+    fn from(error: syntax::Error) -> Self {
+        Self::Invalid(Some(error.position()), error.message().into())
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}

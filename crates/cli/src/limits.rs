@@ -1,0 +1,71 @@
+//! Time, memory and Ctrl-C, as budgets.
+//!
+//! The first Ctrl-C during a search cancels it, so that the best result so far is printed. A second
+//! one, or one at any other time, ends the process. The handler only sets flags: a thread would
+//! slow down both start-up and the allocator.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use boxwood::Budget;
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
+
+use crate::arguments::Common;
+use crate::failure::{Failure, INTERRUPTED_STATUS};
+
+pub(crate) struct Limits {
+    timeout: Option<Duration>,
+    memory_bytes: Option<usize>,
+    interrupted: Arc<AtomicBool>,
+    exit_on_interrupt: Arc<AtomicBool>,
+}
+
+impl Limits {
+    pub(crate) fn new(arguments: &Common) -> Self {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        let exit_on_interrupt = Arc::new(AtomicBool::new(true));
+        // The actions run in this order. If they cannot be installed, Ctrl-C just ends the process.
+        let status = INTERRUPTED_STATUS.into();
+        let _ = flag::register_conditional_shutdown(SIGINT, status, exit_on_interrupt.clone())
+            .and_then(|_| flag::register(SIGINT, exit_on_interrupt.clone()))
+            .and_then(|_| flag::register(SIGINT, interrupted.clone()));
+        let memory_bytes =
+            arguments.memory.map(|megabytes| (megabytes as usize).saturating_mul(1 << 20));
+        Self { timeout: arguments.timeout, memory_bytes, interrupted, exit_on_interrupt }
+    }
+
+    /// Runs a search whose time counts from `start`. `timeout` applies if the command line gave none.
+    pub(crate) fn search<T>(
+        &self,
+        start: Instant,
+        timeout: Option<Duration>,
+        task: impl FnOnce(Budget) -> T,
+    ) -> T {
+        let mut budget = Budget::unlimited().with_cancel_token(self.interrupted.clone().into());
+        if let Some(deadline) = self.timeout.or(timeout).and_then(|time| start.checked_add(time)) {
+            budget = budget.with_deadline(deadline);
+        }
+        if let Some(bytes) = self.memory_bytes {
+            budget = budget.with_memory_limit(bytes, resident_bytes);
+        }
+        self.exit_on_interrupt.store(false, Ordering::SeqCst);
+        let result = task(budget);
+        self.exit_on_interrupt.store(true, Ordering::SeqCst);
+        result
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::SeqCst)
+    }
+
+    /// Ends the run if a search was interrupted.
+    pub(crate) fn stop_if_interrupted(&self) -> Result<(), Failure> {
+        if self.is_interrupted() { Err(Failure::Interrupted) } else { Ok(()) }
+    }
+}
+
+pub(crate) fn resident_bytes() -> usize {
+    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem)
+}

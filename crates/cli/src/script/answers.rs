@@ -1,0 +1,125 @@
+//! The answers to the `get-` commands.
+
+use std::collections::BTreeSet;
+
+use boxwood::syntax::smtlib::{Quoted, print_string, print_symbol};
+use boxwood::{Exhausted, Model, Reason, Sort, Term, Verdict};
+
+use super::{Check, Response, Session, terms_of};
+use crate::output::smtlib::{self, list};
+use crate::output::statistics;
+
+/// The text of an answer, or why there is none.
+type Answer = Result<String, String>;
+
+impl Session<'_> {
+    pub(super) fn option(&self, keyword: &str) -> Response {
+        let global = (keyword == ":global-declarations").then(|| self.reader.global_declarations());
+        let value =
+            self.settings.get(keyword).map(String::from).or(global.map(|on| on.to_string()));
+        value.map_or(Response::Unsupported, Response::Answer)
+    }
+
+    pub(super) fn info(&self, keyword: &str) -> Response {
+        let value = match keyword {
+            ":name" => print_string("Boxwood"),
+            ":version" => print_string(env!("CARGO_PKG_VERSION")),
+            ":authors" => print_string("The Boxwood project"),
+            ":error-behavior" if self.input.is_interactive() => "continued-execution".into(),
+            ":error-behavior" => "immediate-exit".into(),
+            ":assertion-stack-levels" => self.levels.len().to_string(),
+            ":all-statistics" => return Response::Answer(self.statistics()),
+            ":reason-unknown" => match self.last.as_ref().and_then(|check| check.report.reason()) {
+                Some(Reason::Limit(Exhausted::Memory)) => "memout".into(),
+                Some(Reason::Limit(Exhausted::Time)) => "timeout".into(),
+                Some(reason) => print_string(&reason.to_string()),
+                None => return Response::Unavailable("the last verdict is not unknown".into()),
+            },
+            _ => return Response::Unsupported,
+        };
+        Response::Answer(format!("({keyword} {value})"))
+    }
+
+    fn statistics(&self) -> String {
+        let last = self.last.as_ref().map(|check| (check.report.counters(), check.elapsed));
+        let (counters, elapsed) = last.unwrap_or_default();
+        let statistics = statistics::collect(counters, elapsed);
+        list(statistics.iter().map(|(name, value)| format!(":{name} {value}")), "\n ")
+    }
+
+    pub(super) fn assertion_list(&self) -> String {
+        list(self.assertions.iter().map(|assertion| &assertion.formula.text), "\n ")
+    }
+
+    pub(super) fn model(&self) -> Answer {
+        let (terms, places) = (self.solver.context().terms(), self.settings.decimal_places());
+        Ok(smtlib::model(&terms, self.reader.constants(), self.last_model()?.1, places))
+    }
+
+    pub(super) fn values(&self, asked: &[Quoted]) -> Answer {
+        let (check, _) = self.last_model()?;
+        let pairs = asked.iter().map(|Quoted { term, text, .. }| {
+            let value = self.search(|_, budget| self.solver.value(&check.report, *term, budget));
+            let value = value.ok_or_else(|| format!("the model gives no value to {text}"))?;
+            let shown =
+                smtlib::value(&value, self.shown_sort(*term), self.settings.decimal_places());
+            Ok(format!("({text} {shown})"))
+        });
+        Ok(list(pairs.collect::<Result<Vec<_>, String>>()?, "\n "))
+    }
+
+    /// A whole number has the sort Int, but where no integer is declared it prints as a Real.
+    fn shown_sort(&self, term: Term) -> Sort {
+        let terms = self.solver.context().terms();
+        let has_integers =
+            || self.reader.constants().iter().any(|&var| terms.sort(var) == Sort::Int);
+        Some(terms.sort_of(term))
+            .filter(|&sort| sort != Sort::Int || has_integers())
+            .unwrap_or(Sort::Real)
+    }
+
+    pub(super) fn unsat_core(&self) -> Answer {
+        let named = self.assertions.iter().filter_map(|assertion| {
+            Some((assertion.formula.term, print_symbol(assertion.name.as_ref()?).into_owned()))
+        });
+        self.core(named.collect())
+    }
+
+    pub(super) fn unsat_assumptions(&self) -> Answer {
+        let assumptions = self.last_check()?.assumptions.iter();
+        self.core(
+            assumptions.map(|assumption| (assumption.term, assumption.text.clone())).collect(),
+        )
+    }
+
+    /// The labels of the candidates that the last refutation needs.
+    fn core(&self, candidates: Vec<(Term, String)>) -> Answer {
+        let check = self.last_check()?;
+        if check.report.verdict() != Verdict::Unsat {
+            return Err(format!(
+                "there is no core: the last verdict is {}",
+                check.report.verdict()
+            ));
+        }
+        let (assumed, terms): (_, Vec<_>) =
+            (terms_of(&check.assumptions), candidates.iter().map(|c| c.0).collect());
+        let core = self
+            .search(|options, budget| self.solver.unsat_core(&assumed, &terms, options, budget));
+        let mut needed = BTreeSet::from_iter(core);
+        Ok(list(
+            candidates.iter().filter(|(term, _)| needed.remove(term)).map(|(_, label)| label),
+            " ",
+        ))
+    }
+
+    fn last_check(&self) -> Result<&Check, String> {
+        self.last.as_ref().ok_or("these assertions have not been checked: use `(check-sat)`".into())
+    }
+
+    fn last_model(&self) -> Result<(&Check, &Model), String> {
+        let check = self.last_check()?;
+        let missing =
+            || format!("there is no model: the last verdict is {}", check.report.verdict());
+        Ok((check, check.report.model().ok_or_else(missing)?))
+    }
+}

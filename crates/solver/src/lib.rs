@@ -1,0 +1,20 @@
+#![doc = include_str!("../README.md")]
+
+mod dispatch;
+mod options;
+mod report;
+mod solver;
+
+pub use boxwood_budget::{Budget, CancelToken, Exhausted};
+pub use boxwood_cad::Algebraic;
+pub use boxwood_expr::{Division, Expr, Sort, Term, Var};
+pub use boxwood_interval::Interval;
+pub use boxwood_num::Rational;
+pub use boxwood_smt::{Model, Strategy, Value};
+pub use options::Options;
+pub use report::{Reason, Report, Verdict};
+pub use solver::Solver;
+pub use {
+    boxwood_expr as expr, boxwood_interval as interval, boxwood_num as num, boxwood_smt as smt,
+    boxwood_syntax as syntax,
+};

@@ -1,0 +1,93 @@
+//! What a check found, in one form for all engines.
+
+use std::fmt;
+
+use boxwood_budget::Exhausted;
+use boxwood_smt::Model;
+
+/// The answer to a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The assertions have a solution.
+    Sat,
+    /// The assertions have a solution once each comparison is loosened by the precision.
+    DeltaSat,
+    /// The assertions have no solution.
+    Unsat,
+    /// No answer was reached; [`Report::reason`] says why.
+    Unknown,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Sat => "sat",
+            Self::DeltaSat => "delta-sat",
+            Self::Unsat => "unsat",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+/// Why a check stopped short of its goal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The budget ran out.
+    Limit(Exhausted),
+    /// The engine gave up, or does not handle the problem. The text says which, for people.
+    Incomplete(String),
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Limit(limit) => limit.fmt(f),
+            Self::Incomplete(cause) => f.write_str(cause),
+        }
+    }
+}
+
+/// A verdict with its evidence, and counts of the work behind it.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) verdict: Verdict,
+    pub(crate) reason: Option<Reason>,
+    pub(crate) model: Option<Model>,
+    pub(crate) counters: Vec<(&'static str, u64)>,
+}
+
+impl Report {
+    pub(crate) fn new(verdict: Verdict) -> Self {
+        Self { verdict, reason: None, model: None, counters: Vec::new() }
+    }
+
+    pub(crate) fn with_model(verdict: Verdict, model: Model) -> Self {
+        Self { model: Some(model), ..Self::new(verdict) }
+    }
+
+    pub(crate) fn unknown(reason: Reason) -> Self {
+        Self { reason: Some(reason), ..Self::new(Verdict::Unknown) }
+    }
+
+    /// The answer.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Why the verdict is unknown.
+    pub fn reason(&self) -> Option<&Reason> {
+        self.reason.as_ref()
+    }
+
+    /// The solution, or the best one so far.
+    pub fn model(&self) -> Option<&Model> {
+        self.model.as_ref()
+    }
+
+    /// Counters of the engines that ran, with names such as `sat.conflicts`.
+    pub fn counters(&self) -> &[(&'static str, u64)] {
+        &self.counters
+    }
+}

@@ -1,0 +1,150 @@
+//! The stack of assertions, and the questions that can be asked of it.
+
+use std::cell::RefCell;
+
+use boxwood_budget::Budget;
+use boxwood_expr::{Context, Expr, IntoExpr, Sort, Term};
+use boxwood_smt::{self as smt, Value};
+use boxwood_syntax::{Objective, Problem};
+use rustc_hash::FxHashSet;
+
+use crate::{Options, Report, dispatch};
+
+/// A stack of assertions, with an optional objective.
+///
+/// Its methods take `&self`, so expressions can borrow from it meanwhile. It can move to another
+/// thread, but not be shared between threads.
+#[derive(Clone, Debug, Default)]
+pub struct Solver {
+    context: Context,
+    stack: RefCell<Stack>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Stack {
+    assertions: Vec<Term>,
+    objective: Option<Objective>,
+    /// At each `push`, the number of assertions and the objective.
+    levels: Vec<(usize, Option<Objective>)>,
+}
+
+impl Solver {
+    /// A solver with no assertions.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The home of this solver's terms.
+    pub fn context(&self) -> &Context {
+        &self.context
+    }
+
+    /// Declares a real variable. For other sorts, see [`Context::declare`].
+    pub fn real(&self, name: &str) -> Expr<'_> {
+        self.context.real(name)
+    }
+
+    /// Requires a formula to be true.
+    ///
+    /// # Panics
+    /// If it is a number, or belongs to another solver.
+    pub fn assert(&self, formula: impl IntoExpr) {
+        let formula = self.term(formula, true);
+        self.stack.borrow_mut().assertions.push(formula);
+    }
+
+    /// Makes checks look for the infimum of a term, in place of any earlier objective.
+    ///
+    /// # Panics
+    /// If it is a formula, or belongs to another solver.
+    pub fn minimize(&self, objective: impl IntoExpr) {
+        self.stack.borrow_mut().objective = Some(Objective::Minimize(self.term(objective, false)));
+    }
+
+    /// Like [`minimize`](Self::minimize), for the supremum.
+    pub fn maximize(&self, objective: impl IntoExpr) {
+        self.stack.borrow_mut().objective = Some(Objective::Maximize(self.term(objective, false)));
+    }
+
+    /// Saves the assertions and the objective, for [`pop`](Self::pop).
+    pub fn push(&self) {
+        let stack = &mut *self.stack.borrow_mut();
+        stack.levels.push((stack.assertions.len(), stack.objective));
+    }
+
+    /// Returns to the last `push`, if there is one. Expressions made since stay valid.
+    pub fn pop(&self) -> bool {
+        let stack = &mut *self.stack.borrow_mut();
+        let Some((kept, objective)) = stack.levels.pop() else { return false };
+        stack.assertions.truncate(kept);
+        stack.objective = objective;
+        true
+    }
+
+    /// Removes all assertions and levels, and the objective.
+    pub fn reset(&self) {
+        self.stack.take();
+    }
+
+    /// Decides the assertions, and optimises the objective if there is one.
+    pub fn check(&self, options: &Options, budget: &Budget) -> Report {
+        self.check_assuming(&[], options, budget)
+    }
+
+    /// Like [`check`](Self::check), with more formulas that hold for this check only.
+    pub fn check_assuming(
+        &self,
+        assumptions: &[Term],
+        options: &Options,
+        budget: &Budget,
+    ) -> Report {
+        dispatch::decide(&self.context.terms(), &self.formulas(assumptions), options, budget)
+    }
+
+    /// After an `Unsat` verdict under `assumptions`, those of `candidates` that it needs.
+    ///
+    /// Each candidate is an assertion or an assumption; the others are taken for granted. The
+    /// result is minimal unless the budget runs out or a quantifier is involved.
+    pub fn unsat_core(
+        &self,
+        assumptions: &[Term],
+        candidates: &[Term],
+        options: &Options,
+        budget: &Budget,
+    ) -> Vec<Term> {
+        let optional: FxHashSet<Term> = candidates.iter().copied().collect();
+        let mut granted = self.formulas(assumptions);
+        granted.retain(|formula| !optional.contains(formula));
+        let query = smt::Query::new(&granted).with_tracked(candidates);
+        match smt::check(&self.context.terms(), &query, &options.smt, budget).verdict() {
+            smt::Verdict::Unsat { core } => core.iter().map(|&index| candidates[index]).collect(),
+            _ => candidates.to_vec(),
+        }
+    }
+
+    /// The value of an expression in the report's model. `None` if there is no model, or the value
+    /// is undefined, or it cannot be worked out within the budget.
+    pub fn value(&self, report: &Report, expr: impl IntoExpr, budget: &Budget) -> Option<Value> {
+        let term = expr.into_expr(&self.context).term();
+        report.model()?.evaluate(&self.context.terms(), term, budget).ok()?
+    }
+
+    fn formulas(&self, assumptions: &[Term]) -> Vec<Term> {
+        [&self.stack.borrow().assertions, assumptions].concat()
+    }
+
+    fn term(&self, expr: impl IntoExpr, is_formula: bool) -> Term {
+        let term = expr.into_expr(&self.context).term();
+        let sort = self.context.terms().sort_of(term);
+        assert_eq!(sort == Sort::Bool, is_formula, "a term of sort {sort} cannot be used here");
+        term
+    }
+}
+
+impl From<Problem> for Solver {
+    fn from(problem: Problem) -> Self {
+        let Problem { terms, assertions, objective, .. } = problem;
+        let stack = Stack { assertions, objective, levels: Vec::new() };
+        Self { context: terms.into(), stack: stack.into() }
+    }
+}
