@@ -10,6 +10,7 @@ mod pruner;
 mod reasons;
 mod smear;
 mod solutions;
+pub mod solver;
 mod system;
 
 pub use boxes::split_point;

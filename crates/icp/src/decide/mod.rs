@@ -34,7 +34,6 @@ const GRACE: u64 = 50_000_000;
 
 /// One coordinate of a solution.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Coordinate {
     /// Its exact value.
     Exact(Rational),
@@ -102,11 +101,13 @@ impl Decider {
         })
     }
 
-    /// Allows [`Decision::DeltaSatisfiable`], for comparisons loosened by `delta`.
-    #[must_use]
-    pub fn with_precision(mut self, delta: &Rational) -> Self {
-        self.prover.tolerance = delta.to_f64_down();
-        self
+    /// Allows [`Decision::DeltaSatisfiable`], for comparisons loosened by `delta`. It can be changed
+    /// between runs.
+    pub fn set_precision(&mut self, delta: &Rational) {
+        let delta = delta.to_f64_down();
+        if self.prover.delta_solution.is_none() || delta <= self.prover.tolerance {
+            (self.prover.tolerance, self.prover.delta_solution) = (delta, None);
+        }
     }
 
     /// Searches on from where the last call stopped.

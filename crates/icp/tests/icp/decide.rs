@@ -76,7 +76,8 @@ fn touching_curves_are_delta_satisfiable_only_on_request() {
     let x = context.real("x");
     let comparisons = [(x.sin() - 1, GreaterEqual), (x - 1, Greater), (x - 2, Less)];
     assert_eq!(finish(decider(&context, &[x], &comparisons)), Decision::Unknown);
-    let loose = decider(&context, &[x], &comparisons).with_precision(&Rational::ratio(1, 1000));
+    let mut loose = decider(&context, &[x], &comparisons);
+    loose.set_precision(&Rational::ratio(1, 1000));
     let Decision::DeltaSatisfiable(point) = finish(loose) else {
         panic!("expected a delta answer")
     };

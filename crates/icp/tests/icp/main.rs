@@ -3,4 +3,5 @@
 mod contractors;
 mod decide;
 mod solutions;
+mod solver;
 mod support;

@@ -1,0 +1,386 @@
+//! Contraction, validation and splitting on one component, depth first with a growing depth limit.
+//!
+//! The limit keeps the search from sinking into one corner where the constraints touch, or from running
+//! off toward infinity. The tree records all progress, so a search that was interrupted only has to
+//! contract its way down the current path again.
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::Constraint;
+use boxwood_interval::Interval;
+use boxwood_num::Rational;
+use boxwood_poly::{Polynomial, Var};
+
+use super::component::Component;
+use super::explain::{Explainer, Explanation};
+use super::history::{BoxStatus, History};
+use super::propagator::Propagator;
+use super::range::SIDES;
+use super::relaxation::Relaxation;
+use super::split::{self, Division};
+use super::trail::Cause;
+use super::witness::{self, Point, Probe};
+use super::{Backend, BackendAnswer, ConstraintId};
+
+/// A search whose tree outgrows this is given up, to bound its memory.
+const MAX_NODES: usize = 1 << 19;
+/// One undecided box rules out a refutation; after this many a model is not expected either.
+const MAX_UNDECIDED: usize = 200;
+
+/// How a round ended.
+pub(super) enum Finding {
+    Refuted(Explanation),
+    Model(Point),
+    Accepted,
+    Lifted(Vec<Constraint>),
+    /// Some boxes lie at the depth limit.
+    Deferred,
+    /// Nothing is left to try.
+    Undecided,
+}
+
+/// What the searches of all components share.
+pub(super) struct Tools<'a, 'b> {
+    pub(super) propagator: &'a mut Propagator,
+    pub(super) relaxation: &'a mut Relaxation,
+    pub(super) probe: &'a mut Probe,
+    pub(super) backend: Option<&'a mut (dyn Backend + 'b)>,
+    pub(super) budget: &'a Budget,
+}
+
+/// Keeps a dear step to a share of the search's work, which grows with the step's successes.
+#[derive(Default)]
+struct Allowance {
+    spent: u64,
+    calls: u64,
+    successes: u64,
+}
+
+impl Allowance {
+    fn permits(&self, total: u64) -> bool {
+        let share = 0.1 + 2.0 * self.successes as f64 / (self.calls + 1) as f64;
+        self.spent as f64 <= share.min(0.75) * total as f64
+    }
+
+    fn run<T>(
+        &mut self,
+        budget: &Budget,
+        step: impl FnOnce() -> Result<Option<T>, Exhausted>,
+    ) -> Result<Option<T>, Exhausted> {
+        let start = budget.spent();
+        let result = step();
+        self.spent += budget.spent() - start;
+        self.calls += 1;
+        self.successes += u64::from(matches!(result, Ok(Some(_))));
+        result
+    }
+}
+
+/// The state of the search on one component.
+pub(super) struct Search {
+    pub(super) component: Component,
+    pub(super) history: History,
+    pub(super) model: Option<Point>,
+    cover: Vec<usize>,
+    round: u32,
+    depth_limit: usize,
+    has_deferred: bool,
+    undecided: usize,
+    /// Whether the whole space has been probed and validated under the present constraints.
+    root_is_examined: bool,
+    spent: u64,
+    dives: Allowance,
+    relaxations: Allowance,
+}
+
+impl Search {
+    pub(super) fn new(component: Component, history: History, propagator: &Propagator) -> Self {
+        Self {
+            cover: witness::cover(&component, &propagator.network),
+            depth_limit: 6 + component.variables.len().min(12),
+            component,
+            history,
+            model: None,
+            round: 1,
+            has_deferred: false,
+            undecided: 0,
+            root_is_examined: false,
+            spent: 0,
+            dives: Allowance::default(),
+            relaxations: Allowance::default(),
+        }
+    }
+
+    /// Finishes the current round. The trail holds the box of all constraints, and is left so.
+    pub(super) fn run_round(&mut self, tools: &mut Tools) -> Result<Finding, Exhausted> {
+        let time = tools.propagator.trail.time();
+        let finding = self.traverse(tools);
+        tools.propagator.trail.undo_to(time);
+        tools.propagator.agenda.clear();
+        finding
+    }
+
+    fn traverse(&mut self, tools: &mut Tools) -> Result<Finding, Exhausted> {
+        // Each node on the path, with the length of the trail once its box was contracted.
+        let mut path: Vec<(usize, usize)> = Vec::new();
+        let mut next = Some(History::ROOT).filter(|&root| self.is_pending(root));
+        loop {
+            if let Some(node) = next {
+                if self.undecided > MAX_UNDECIDED || self.history.size() > MAX_NODES {
+                    return Ok(Finding::Undecided);
+                }
+                let start = tools.budget.spent();
+                let finding = self.visit(node, &path, tools);
+                self.spent += tools.budget.spent() - start;
+                if let Some(finding) = finding? {
+                    return Ok(finding);
+                }
+                if self.is_pending(node) {
+                    path.push((node, tools.propagator.trail.time()));
+                }
+            }
+            let Some(&(node, time)) = path.last() else { return Ok(self.conclude_round()) };
+            tools.propagator.trail.undo_to(time);
+            next = self.next_child(node, path.len() - 1, tools);
+            if next.is_none() {
+                path.pop();
+            }
+        }
+    }
+
+    fn is_pending(&self, node: usize) -> bool {
+        let node = &self.history.nodes[node];
+        // A backend holds the solution of a box that it accepted, so a later check asks it again.
+        matches!(node.status, BoxStatus::Open | BoxStatus::Accepted) && node.round < self.round
+    }
+
+    /// The child to visit next. If there is none, the node is settled for this round.
+    fn next_child(&mut self, node: usize, depth: usize, tools: &Tools) -> Option<usize> {
+        if let Some(explanation) = self.history.refutation_from_children(node, depth) {
+            self.history.refute(node, explanation, tools.propagator.options.full_history);
+            return None;
+        }
+        let mut children = self.history.nodes[node].children.iter().copied();
+        let child = children.find(|&child| self.is_pending(child));
+        if child.is_none() {
+            self.history.nodes[node].round = self.round;
+        }
+        child
+    }
+
+    fn conclude_round(&mut self) -> Finding {
+        if self.history.root().status == BoxStatus::Refuted {
+            return Finding::Refuted(self.history.root().explanation.clone());
+        }
+        if !std::mem::take(&mut self.has_deferred) {
+            return Finding::Undecided;
+        }
+        self.round += 1;
+        self.depth_limit += self.depth_limit / 3;
+        Finding::Deferred
+    }
+
+    /// Enters `node`, and settles or splits it. Returns a finding only if that ends the search.
+    fn visit(
+        &mut self,
+        node: usize,
+        path: &[(usize, usize)],
+        tools: &mut Tools,
+    ) -> Result<Option<Finding>, Exhausted> {
+        let contractions = tools.propagator.statistics.contractions;
+        tools.propagator.statistics.boxes += 1;
+        tools.propagator.statistics.max_depth =
+            tools.propagator.statistics.max_depth.max(path.len() as u64);
+        let mut finding = self.enter(node, path, tools)?;
+        if finding.is_none() && self.history.nodes[node].children.is_empty() {
+            finding = self.expand(node, path.len(), tools)?;
+        }
+        let visited = &mut self.history.nodes[node];
+        visited.contractions += tools.propagator.statistics.contractions - contractions;
+        match finding {
+            Some(Finding::Refuted(explanation)) => {
+                self.history.refute(node, explanation, tools.propagator.options.full_history);
+            }
+            Some(Finding::Deferred) => (visited.round, self.has_deferred) = (self.round, true),
+            Some(Finding::Undecided) => {
+                visited.status = BoxStatus::Undecided;
+                self.undecided += 1;
+            }
+            Some(Finding::Model(_) | Finding::Accepted) => {
+                visited.status = BoxStatus::Accepted;
+                return Ok(finding);
+            }
+            Some(Finding::Lifted(_)) | None => return Ok(finding),
+        }
+        Ok(None)
+    }
+
+    /// Narrows the parent's box to that of `node`, and contracts it.
+    fn enter(
+        &mut self,
+        node: usize,
+        path: &[(usize, usize)],
+        tools: &mut Tools,
+    ) -> Result<Option<Finding>, Exhausted> {
+        match path.last().and_then(|&(parent, _)| self.history.nodes[parent].split) {
+            Some((_, variable)) => {
+                let (part, cause) = (self.history.nodes[node].part, Cause::Split(path.len() - 1));
+                if let Some(conflict) = tools.propagator.restrict(variable, part, cause) {
+                    tools.propagator.agenda.clear();
+                    return Ok(Some(Finding::Refuted(
+                        tools.propagator.explain(conflict, tools.budget),
+                    )));
+                }
+            }
+            None => {
+                self.record(node, tools.propagator);
+                // Schemes and derivatives are dear to build, and most problems end before they are needed.
+                if !self.root_is_examined {
+                    let finding = self.examine(true, tools)?;
+                    if finding.is_some() {
+                        return Ok(finding);
+                    }
+                    self.root_is_examined = true;
+                }
+                self.component.atoms.iter().for_each(|&atom| tools.propagator.strengthen(atom));
+            }
+        }
+        self.contract(node, tools)
+    }
+
+    fn contract(&mut self, node: usize, tools: &mut Tools) -> Result<Option<Finding>, Exhausted> {
+        self.record(node, tools.propagator);
+        if let Some(conflict) = tools.propagator.propagate(false, tools.budget)? {
+            return Ok(Some(Finding::Refuted(tools.propagator.explain(conflict, tools.budget))));
+        }
+        self.record(node, tools.propagator);
+        Ok(None)
+    }
+
+    /// Decides a contracted leaf, or gives it children.
+    fn expand(
+        &mut self,
+        node: usize,
+        depth: usize,
+        tools: &mut Tools,
+    ) -> Result<Option<Finding>, Exhausted> {
+        loop {
+            let gap = tools.propagator.deductions.gap;
+            if let Some(finding) = self.examine(false, tools)? {
+                return Ok(Some(finding));
+            }
+            tools.budget.spend(30 + self.component.size(&tools.propagator.network))?;
+            match split::choose(&self.component, tools.propagator, gap, &tools.probe.violated) {
+                Some(_) if depth >= self.depth_limit => return Ok(Some(Finding::Deferred)),
+                Some(division) => return Ok(self.split(node, &division, tools.propagator)),
+                None => {}
+            }
+            if let Some(finding) = self.examine(true, tools)? {
+                return Ok(Some(finding));
+            }
+            if !self.activate_violated(tools.propagator) {
+                return self.consult_backend(tools).map(Some);
+            }
+            if let Some(finding) = self.contract(node, tools)? {
+                return Ok(Some(finding));
+            }
+        }
+    }
+
+    /// Looks for a model in the box and for a linear refutation of it, as far as the allowances go
+    /// or else `thoroughly`.
+    fn examine(
+        &mut self,
+        thoroughly: bool,
+        tools: &mut Tools,
+    ) -> Result<Option<Finding>, Exhausted> {
+        let Tools { propagator, relaxation, probe, budget, .. } = tools;
+        let inner = propagator.statistics.boxes % 2 == 0;
+        if let Some(point) = probe.run(&self.component, propagator, inner, budget)? {
+            return Ok(Some(Finding::Model(point)));
+        }
+        if thoroughly || self.relaxations.permits(self.spent) {
+            propagator.statistics.validations += 1;
+            let refute = || relaxation.refute(&self.component, propagator, budget);
+            if let Some(explanation) = self.relaxations.run(budget, refute)? {
+                propagator.statistics.invalid_boxes += 1;
+                return Ok(Some(Finding::Refuted(explanation)));
+            }
+        }
+        if !thoroughly && !self.dives.permits(self.spent) {
+            return Ok(None);
+        }
+        let attempt = self.dives.calls as usize;
+        let dive = || witness::dive(&self.component, &self.cover, propagator, attempt, budget);
+        Ok(self.dives.run(budget, dive)?.map(Finding::Model))
+    }
+
+    /// The second phase of validation: a linear constraint that fails at its extreme point of the
+    /// box, which is what the end of its enclosure gives, becomes a contraction candidate.
+    fn activate_violated(&self, propagator: &mut Propagator) -> bool {
+        let mut activated = false;
+        for &index in &self.component.atoms {
+            let Propagator { network, trail, .. } = &*propagator;
+            let (atom, quantity) = (&network.atoms[index], network.atoms[index].quantity);
+            if self.component.sums.binary_search(&quantity).is_ok()
+                && !atom.admits(network.enclose(quantity, |part| trail.range(part)))
+            {
+                activated |= propagator.activate_definition(quantity);
+            }
+        }
+        if !activated {
+            propagator.agenda.clear();
+        }
+        activated
+    }
+
+    fn split(
+        &mut self,
+        node: usize,
+        division: &Division,
+        propagator: &mut Propagator,
+    ) -> Option<Finding> {
+        let var = propagator.network.var(division.variable);
+        propagator.statistics.splits += 1;
+        propagator.statistics.heteronomous_splits += u64::from(division.is_heteronomous);
+        if !propagator.options.lifted_splits {
+            self.history.split(node, (var, division.variable), &division.parts);
+            return None;
+        }
+        let case = |(relation, cut): (_, f64)| {
+            let cut = Rational::from_f64(cut).expect("cuts are finite");
+            Constraint::new(Polynomial::var(var) - Polynomial::constant(cut), relation)
+        };
+        Some(Finding::Lifted(division.cases().map(case).collect()))
+    }
+
+    fn consult_backend(&self, tools: &mut Tools) -> Result<Finding, Exhausted> {
+        let Some(backend) = &mut tools.backend else { return Ok(Finding::Undecided) };
+        tools.propagator.statistics.backend_calls += 1;
+        let Propagator { network, trail, .. } = &*tools.propagator;
+        let Component { atoms, variables, .. } = &self.component;
+        let constraints: Vec<_> =
+            atoms.iter().map(|&at| (ConstraintId(at), &network.atoms[at].constraint)).collect();
+        let bounds: Vec<_> =
+            variables.iter().map(|&at| (network.var(at), trail.range(at).exact())).collect();
+        Ok(match backend.check(&constraints, &bounds, tools.budget)? {
+            BackendAnswer::Satisfiable => Finding::Accepted,
+            BackendAnswer::Unknown => Finding::Undecided,
+            BackendAnswer::Infeasible { constraints, bounds } => {
+                let mut explainer = Explainer::new(tools.propagator);
+                constraints.iter().for_each(|id| explainer.add_atom(id.0));
+                for &at in variables.iter().filter(|&&at| bounds.contains(&network.var(at))) {
+                    SIDES.into_iter().for_each(|side| explainer.add_end(at, side));
+                }
+                Finding::Refuted(explainer.finish(tools.budget))
+            }
+        })
+    }
+
+    fn record(&mut self, node: usize, Propagator { options, network, trail, .. }: &Propagator) {
+        if options.full_history {
+            let bound =
+                |&at: &usize| -> (Var, Interval) { (network.var(at), trail.range(at).closure()) };
+            self.history.nodes[node].bounds = self.component.variables.iter().map(bound).collect();
+        }
+    }
+}
