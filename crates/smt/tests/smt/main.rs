@@ -1,5 +1,6 @@
 //! Tests of the solver through its public interface.
 
+mod icp;
 mod planted;
 mod semantics;
 mod strategies;
