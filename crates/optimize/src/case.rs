@@ -1,0 +1,328 @@
+//! One case of the Boolean structure: a conjunction, compiled for bounding and local search.
+//!
+//! Plain comparisons become bounds on variables and rows. Every other conjunct is a *choice*, which
+//! relaxations ignore. When that costs too much, the case is split into alternatives that together
+//! cover it, each with the choice replaced by simpler formulas. All splits respect Kleene's logic: a
+//! formula is true exactly when one of its alternatives is.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::{Rc, Weak};
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::tape::{TRUE, Tape};
+use boxwood_expr::{Division, Node, Rational, Relation, Term, Terms};
+use boxwood_icp::{System, Target};
+use boxwood_interval::{ExactInterval, Interval};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::fraction::Fraction;
+use crate::geometry::{inner, narrow};
+use crate::goal::{Goal, split_comparison};
+use crate::lifted::Lifted;
+use crate::{Bounder, Options};
+
+/// A term whose value must lie in a range.
+pub(crate) struct Row {
+    pub(crate) term: Term,
+    pub(crate) tape: Tape,
+    pub(crate) range: ExactInterval,
+    /// The floats in the range. An equation may have none.
+    pub(crate) inner: Interval,
+}
+
+pub(crate) struct Choice {
+    pub(crate) formula: Term,
+    pub(crate) tape: Tape,
+}
+
+/// What a case can be split on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Fork {
+    Choice(usize),
+    /// An if-then-else in the objective.
+    Objective(Term),
+}
+
+pub(crate) struct Case {
+    facts: Vec<Term>,
+    pub(crate) objective: Term,
+    pub(crate) objective_tape: Tape,
+    pub(crate) objective_fork: Option<Fork>,
+    pub(crate) domains: Vec<ExactInterval>,
+    /// The floats in each domain; for a domain without any, the two around it.
+    pub(crate) inner_domains: Vec<Interval>,
+    /// The real variables that can move on their own: they are in no equation and no choice.
+    pub(crate) movable: Vec<usize>,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) choices: Vec<Choice>,
+    /// The conjunction, without the weak bounds on variables.
+    pub(crate) constraints: Tape,
+    /// A box around the case. With a lifted model it has an interval for each column.
+    pub(crate) bounds: Vec<Interval>,
+    pub(crate) lifted: Option<Lifted>,
+    /// The objective as a quotient of polynomials, if Bernstein bounds are to be used.
+    pub(crate) fraction: Option<Fraction>,
+    /// The constraints as Krawczyk's test needs them, if some are equations.
+    pub(crate) existence: Option<System>,
+    /// The first box that was split, against which later widths are measured.
+    pub(crate) reference: OnceCell<Vec<Interval>>,
+    /// Several boxes may fork alike, and share the cases while any of them is alive.
+    children: RefCell<FxHashMap<(Fork, usize), Option<Weak<Case>>>>,
+}
+
+/// The conjuncts of a case, by kind.
+struct Sorted {
+    domains: Vec<ExactInterval>,
+    rows: IndexMap<Term, ExactInterval, FxBuildHasher>,
+    choices: Vec<Term>,
+    constraints: Vec<Term>,
+}
+
+impl Case {
+    /// Compiles a conjunction. `None` if it is plainly infeasible.
+    pub(crate) fn new(
+        goal: &mut Goal,
+        formulas: &[Term],
+        objective: Term,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Exhausted> {
+        let facts = goal.terms.conjuncts(formulas);
+        let Some(sorted) = Sorted::new(goal, &facts) else { return Ok(None) };
+        let Some(bounds) = sorted.first_box(goal) else { return Ok(None) };
+        let rows = sorted.rows.into_iter().map(|(term, range)| Row {
+            term,
+            tape: goal.compile(&[term]),
+            inner: inner(&range),
+            range,
+        });
+        let rows = rows.collect();
+        let choice = |&formula: &Term| Choice { formula, tape: goal.compile(&[formula]) };
+        let choices = sorted.choices.iter().map(choice).collect();
+        let conjunction = goal.terms.and(&sorted.constraints);
+        let floats = |domain| Some(inner(domain)).filter(|floats| !floats.is_empty());
+        let inner_domains =
+            sorted.domains.iter().map(|d| floats(d).unwrap_or(d.enclosure())).collect();
+        let mut case = Self {
+            facts,
+            objective,
+            objective_tape: goal.compile(&[objective]),
+            objective_fork: outermost_ite(&goal.terms, objective).map(Fork::Objective),
+            domains: sorted.domains,
+            inner_domains,
+            movable: Vec::new(),
+            rows,
+            choices,
+            constraints: goal.compile(&[conjunction]),
+            bounds,
+            lifted: None,
+            fraction: None,
+            existence: None,
+            reference: OnceCell::new(),
+            children: RefCell::default(),
+        };
+        budget.spend(300 + 100 * (case.constraints.cost() + case.objective_tape.cost()))?;
+        case.movable = case.find_movable(goal);
+        if case.rows.iter().any(|row| row.range.as_point().is_some()) {
+            case.existence = existence_system(goal, &case);
+        }
+        match options.bounder {
+            Bounder::Linear => match Lifted::new(goal, &case, budget)? {
+                Some((lifted, bounds)) => (case.lifted, case.bounds) = (Some(lifted), bounds),
+                None => return Ok(None),
+            },
+            Bounder::Bernstein => case.fraction = Fraction::of(&goal.terms, objective, budget)?,
+            Bounder::Interval | Bounder::Affine => {}
+        }
+        Ok(Some(case))
+    }
+
+    fn find_movable(&self, goal: &Goal) -> Vec<usize> {
+        let mut is_tied = vec![false; self.domains.len()];
+        let equations =
+            self.rows.iter().filter(|row| row.inner.is_empty() || row.inner.width() < 1e-6);
+        let tapes = equations.map(|row| &row.tape).chain(self.choices.iter().map(|c| &c.tape));
+        tapes.flat_map(Tape::slots).for_each(|&at| is_tied[at] = true);
+        let has_room = |at: usize| !goal.is_discrete(at) && !inner(&self.domains[at]).is_empty();
+        (0..is_tied.len()).filter(|&at| !is_tied[at] && has_room(at)).collect()
+    }
+
+    /// The cases that together cover this one, without those that are plainly infeasible.
+    pub(crate) fn fork(
+        &self,
+        fork: Fork,
+        goal: &mut Goal,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Vec<Rc<Self>>, Exhausted> {
+        let mut cases = Vec::new();
+        for (index, (added, objective)) in
+            self.alternatives(fork, &mut goal.terms).into_iter().enumerate()
+        {
+            let known = self.children.borrow().get(&(fork, index)).cloned();
+            let case = match known.map(|child| child.map(|weak| weak.upgrade())) {
+                Some(None) => None,
+                Some(Some(Some(alive))) => Some(alive),
+                _ => {
+                    let formulas: Vec<Term> = self.facts_besides(fork).chain(added).collect();
+                    Self::new(goal, &formulas, objective, options, budget)?.map(Rc::new)
+                }
+            };
+            self.children.borrow_mut().insert((fork, index), case.as_ref().map(Rc::downgrade));
+            cases.extend(case);
+        }
+        Ok(cases)
+    }
+
+    fn facts_besides(&self, fork: Fork) -> impl Iterator<Item = Term> {
+        let replaced = match fork {
+            Fork::Choice(index) => Some(self.choices[index].formula),
+            Fork::Objective(_) => None,
+        };
+        self.facts.iter().copied().filter(move |&fact| Some(fact) != replaced)
+    }
+
+    /// For each alternative, the formulas that it adds and its objective.
+    fn alternatives(&self, fork: Fork, terms: &mut Terms) -> Vec<(Vec<Term>, Term)> {
+        match fork {
+            Fork::Objective(ite) => resolve_ite(terms, self.objective, ite)
+                .map(|(when, then)| (vec![when], then))
+                .into(),
+            Fork::Choice(index) => {
+                let ways = ways_to_hold(terms, self.choices[index].formula);
+                ways.into_iter().map(|way| (way, self.objective)).collect()
+            }
+        }
+    }
+}
+
+/// The constraints of a case for Krawczyk's test. No unspecified divisor may be zero, so that a
+/// solution of the relaxed problem is one of the stated problem.
+fn existence_system(goal: &mut Goal, case: &Case) -> Option<System> {
+    let mut rows: Vec<_> =
+        case.choices.iter().map(|choice| (choice.formula, TRUE.into())).collect();
+    rows.extend(goal.divisors.iter().map(|&divisor| (divisor, Relation::NotEqual.into())));
+    for row in &case.rows {
+        rows.push(match row.range.as_point() {
+            Some(value) => {
+                let value = goal.terms.number(value.clone());
+                (goal.terms.sub(row.term, value), Relation::Equal.into())
+            }
+            None => (row.term, Target::from(row.inner)),
+        });
+    }
+    System::compile(&goal.terms, &goal.variables, &rows, Division::Undefined).ok()
+}
+
+impl Sorted {
+    /// `None` if a fact is false or a range is empty.
+    fn new(goal: &mut Goal, facts: &[Term]) -> Option<Self> {
+        let mut sorted = Self {
+            domains: (0..goal.variables.len()).map(|at| goal.whole_range(at).into()).collect(),
+            rows: IndexMap::default(),
+            choices: Vec::new(),
+            constraints: Vec::new(),
+        };
+        for &fact in facts {
+            if goal.terms.as_boolean(fact) == Some(false) {
+                return None;
+            }
+            let Some((subject, relation, bound)) = as_comparison(&mut goal.terms, fact) else {
+                sorted.choices.push(fact);
+                sorted.constraints.push(fact);
+                continue;
+            };
+            let variable = goal.terms.as_variable(subject);
+            if variable.is_none() || relation.is_strict() {
+                sorted.constraints.push(fact);
+            }
+            let range = match variable {
+                Some(variable) => &mut sorted.domains[goal.position(variable)],
+                None => sorted.rows.entry(subject).or_insert(ExactInterval::ENTIRE),
+            };
+            *range = range.intersect(&ExactInterval::satisfying(relation, bound));
+            if range.is_empty() {
+                return None;
+            }
+        }
+        Some(sorted)
+    }
+
+    fn first_box(&self, goal: &Goal) -> Option<Vec<Interval>> {
+        let mut bounds = goal.bounds.clone()?;
+        for (range, domain) in bounds.iter_mut().zip(&self.domains) {
+            narrow(range, domain.enclosure())?;
+        }
+        Some(bounds)
+    }
+}
+
+/// A fact as `subject ~ number`, unless it needs a choice. Booleans compare with 0 and 1.
+fn as_comparison(terms: &mut Terms, fact: Term) -> Option<(Term, Relation, Rational)> {
+    match terms.node(fact) {
+        Node::Variable(_) => Some((fact, Relation::Equal, Rational::one())),
+        Node::Not(inner) if terms.as_variable(inner).is_some() => {
+            Some((inner, Relation::Equal, Rational::zero()))
+        }
+        Node::Compare(Relation::NotEqual, ..) => None,
+        Node::Compare(..) if outermost_ite(terms, fact).is_some() => None,
+        Node::Compare(relation, a, b) => {
+            let (relation, a, b) = if terms.as_number(a).is_some() {
+                (relation.flipped(), b, a)
+            } else {
+                (relation, a, b)
+            };
+            let (subject, bound) = split_comparison(terms, a, b);
+            Some((subject, relation, bound))
+        }
+        _ => None,
+    }
+}
+
+/// An if-then-else of numbers that lies under no other, so that `root` is defined only if it is.
+fn outermost_ite(terms: &Terms, root: Term) -> Option<Term> {
+    let is_ite = |term: Term| matches!(terms.node(term), Node::Ite(..));
+    let visible =
+        terms.reachable_through(&[root], |term| !is_ite(term) && !terms.is_polynomial(term));
+    visible.into_iter().find(|&term| is_ite(term))
+}
+
+/// For each branch of `ite`, its condition and what `root` then becomes.
+fn resolve_ite(terms: &mut Terms, root: Term, ite: Term) -> [(Term, Term); 2] {
+    let [condition, then, otherwise] = [0, 1, 2].map(|child| terms.children(ite)[child]);
+    [(condition, then), (terms.not(condition), otherwise)].map(|(condition, branch)| {
+        let resolved = terms.rewrite(&[root], |_, term| if term == ite { branch } else { term });
+        (condition, resolved[0])
+    })
+}
+
+/// Conjunctions such that a choice is true exactly when one of them is.
+fn ways_to_hold(terms: &mut Terms, choice: Term) -> Vec<Vec<Term>> {
+    let (formula, negated) = match terms.node(choice) {
+        Node::Not(inner) => (inner, true),
+        _ => (choice, false),
+    };
+    let operands = terms.children(formula).to_vec();
+    let signed = |terms: &mut Terms, term, negated| if negated { terms.not(term) } else { term };
+    match terms.node(formula) {
+        Node::Iff(a, b) => [false, true]
+            .map(|flip| vec![signed(terms, a, flip), signed(terms, b, flip != negated)])
+            .into(),
+        Node::Ite(condition, then, otherwise) => [(false, then), (true, otherwise)]
+            .map(|(flip, branch)| {
+                vec![signed(terms, condition, flip), signed(terms, branch, negated)]
+            })
+            .into(),
+        Node::Compare(_, a, b) => match outermost_ite(terms, formula) {
+            Some(ite) => {
+                resolve_ite(terms, formula, ite).map(|(when, then)| vec![when, then]).into()
+            }
+            None => {
+                [Relation::Less, Relation::Greater].map(|r| vec![terms.compare(r, a, b)]).into()
+            }
+        },
+        // A disjunction, or a negated conjunction.
+        _ => operands.into_iter().map(|operand| vec![signed(terms, operand, negated)]).collect(),
+    }
+}

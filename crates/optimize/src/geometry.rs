@@ -1,0 +1,77 @@
+//! Points and measures of intervals.
+
+use std::ops::Bound;
+
+use boxwood_interval::{ExactInterval, Interval};
+
+/// Stands for the width of an unbounded interval where widths are compared.
+const HUGE: f64 = 1e30;
+
+/// The floats that lie in `range`.
+pub(crate) fn inner(range: &ExactInterval) -> Interval {
+    let lo = match range.lower() {
+        Bound::Included(end) => end.to_f64_up(),
+        Bound::Excluded(end) => end.to_f64_down().next_up(),
+        Bound::Unbounded => f64::NEG_INFINITY,
+    };
+    let hi = match range.upper() {
+        Bound::Included(end) => end.to_f64_down(),
+        Bound::Excluded(end) => end.to_f64_up().next_down(),
+        Bound::Unbounded => f64::INFINITY,
+    };
+    Interval::new(lo, hi)
+}
+
+/// The point of `range` nearest to `x`.
+pub(crate) fn clamp(x: f64, range: Interval) -> f64 {
+    x.max(range.lo()).min(range.hi())
+}
+
+/// A typical point of a nonempty range: the middle, unless the range spans many orders of
+/// magnitude. Solutions are then more likely near zero, so the point is taken on a log scale.
+pub(crate) fn centre(range: Interval) -> f64 {
+    let (near, far) = (range.mig().max(1.0), range.mag());
+    if far <= 1e3 * near {
+        return range.mid();
+    }
+    if range.lo() < -1.0 && range.hi() > 1.0 {
+        return 0.0;
+    }
+    let size = if far.is_finite() { near.sqrt() * far.sqrt() } else { near * near.clamp(8.0, 1e9) };
+    size.min(f64::MAX).copysign(range.lo() + range.hi())
+}
+
+/// The width, made finite.
+pub(crate) fn extent(range: Interval) -> f64 {
+    let width = range.hi() - range.lo();
+    if width.is_finite() { width } else { HUGE.max(range.mig()) }
+}
+
+/// The share of `old` that its subset `new` gave up, from 0 to 1. A half-line that only creeps
+/// along gives up nothing.
+pub(crate) fn reduction(old: Interval, new: Interval) -> f64 {
+    if old == new {
+        0.0
+    } else if old.is_bounded() {
+        1.0 - extent(new) / extent(old)
+    } else {
+        (new.is_bounded() || old.is_entire()).into()
+    }
+}
+
+/// The values up to `limit`.
+pub(crate) fn at_most(limit: f64) -> Interval {
+    Interval::new(f64::NEG_INFINITY, limit)
+}
+
+/// The values from `limit` on.
+pub(crate) fn at_least(limit: f64) -> Interval {
+    Interval::new(limit, f64::INFINITY)
+}
+
+/// Intersects `range` with `bound`. `None` if nothing is left.
+#[must_use]
+pub(crate) fn narrow(range: &mut Interval, bound: Interval) -> Option<()> {
+    *range = range.intersect(bound);
+    (!range.is_empty()).then_some(())
+}

@@ -1,0 +1,227 @@
+//! The best point so far, and the proofs that admit a point as such.
+//!
+//! A candidate is a floating-point guess. It counts only once one of three arguments holds:
+//! interval evaluation of the stated problem at the point; exact evaluation at simple rationals
+//! nearby, which meets degenerate equations; or Krawczyk's test, which encloses a true solution of
+//! the equations in a box on which everything else holds.
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::tape::{TRUE, Workspace};
+use boxwood_expr::{Rational, Sort, Term};
+use boxwood_icp::prove_solution;
+use boxwood_interval::{ExactInterval, Interval};
+use boxwood_smt::{Model, Value};
+
+use crate::case::Case;
+use crate::geometry::inner;
+use crate::goal::Goal;
+
+/// The most work for one exact evaluation.
+const EXACT_WORK: u64 = 300_000;
+
+enum Witness {
+    /// A box that holds a feasible point.
+    Enclosure(Vec<Interval>),
+    Exact(Model),
+}
+
+pub(crate) struct Incumbent {
+    gap: f64,
+    upper: f64,
+    cutoff: f64,
+    witness: Option<Witness>,
+    point: Vec<f64>,
+    first_point: Vec<f64>,
+    improvements: u64,
+    workspace: Workspace,
+}
+
+impl Incumbent {
+    pub(crate) fn new(gap: f64) -> Self {
+        Self {
+            gap,
+            upper: f64::INFINITY,
+            cutoff: f64::INFINITY,
+            witness: None,
+            point: Vec::new(),
+            first_point: Vec::new(),
+            improvements: 0,
+            workspace: Workspace::new(),
+        }
+    }
+
+    pub(crate) fn exists(&self) -> bool {
+        self.witness.is_some()
+    }
+
+    /// A proved upper bound on the objective at the point.
+    pub(crate) fn upper(&self) -> f64 {
+        self.upper
+    }
+
+    /// The gap is closed once nothing lies below this. It never rises.
+    pub(crate) fn cutoff(&self) -> f64 {
+        self.cutoff
+    }
+
+    /// A value must be below this to be worth a proof.
+    pub(crate) fn threshold(&self) -> f64 {
+        if self.upper.is_finite() {
+            self.upper - 1e-3 * (self.upper - self.cutoff)
+        } else {
+            self.upper
+        }
+    }
+
+    /// An approximation of the point; empty if there is none.
+    pub(crate) fn point(&self) -> &[f64] {
+        &self.point
+    }
+
+    pub(crate) fn first_point(&self) -> &[f64] {
+        &self.first_point
+    }
+
+    pub(crate) fn improvements(&self) -> u64 {
+        self.improvements
+    }
+
+    /// Keeps a feasible point unless it is worse.
+    fn accept(&mut self, value: Interval, point: Vec<f64>, witness: Witness) {
+        if self.exists() && value.hi() > self.upper {
+            return;
+        }
+        if !self.exists() {
+            self.first_point.clone_from(&point);
+        }
+        self.improvements += u64::from(value.hi() < self.upper);
+        (self.upper, self.point, self.witness) = (value.hi(), point, Some(witness));
+        if self.upper.is_finite() {
+            // The divisor makes the gap hold against either bound, as a maximisation needs.
+            let allowed = 0.99 * self.gap / (1.0 + self.gap) * self.upper.abs().max(1.0);
+            let cutoff = (self.upper - allowed).next_up().min(self.upper);
+            self.cutoff = self.cutoff.min(cutoff);
+        }
+    }
+
+    /// Whether interval evaluation proves the point feasible.
+    pub(crate) fn offer_point(&mut self, goal: &Goal, point: &[f64]) -> bool {
+        let fits = |(position, &x): (usize, &f64)| match goal.sort(position) {
+            Sort::Bool => x == 0.0 || x == 1.0,
+            Sort::Int => x.fract() == 0.0,
+            Sort::Real => x.is_finite(),
+        };
+        let enclosure = goal.checker.enclose_point(point, &mut self.workspace);
+        let value = enclosure.value(1);
+        let feasible = enclosure.value(0) == TRUE
+            && enclosure.continuity(1).is_defined()
+            && point.iter().enumerate().all(fits);
+        if feasible {
+            let witness = Witness::Enclosure(point.iter().copied().map(Interval::point).collect());
+            self.accept(value, point.to_vec(), witness);
+        }
+        feasible
+    }
+
+    /// Whether the simplest rationals within a relative `tolerance` of the point are feasible.
+    pub(crate) fn offer_rounded(
+        &mut self,
+        goal: &Goal,
+        domains: &[ExactInterval],
+        point: &[f64],
+        tolerance: f64,
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        let values = (0..goal.stated_variables).map(|position| {
+            let x = point[position];
+            let reach = if goal.is_discrete(position) { 0.0 } else { tolerance * x.abs().max(1.0) };
+            let near = ExactInterval::from(Interval::new(x - reach, x + reach));
+            let near = near.intersect(&domains[position]);
+            let number = Rational::simplest_between(near.lower().as_ref(), near.upper().as_ref())?;
+            let fits = number.is_integer() || !goal.is_discrete(position);
+            fits.then(|| (goal.variables[position], typed(goal.sort(position), number)))
+        });
+        let Some(values) = values.collect::<Option<Vec<_>>>() else { return Ok(false) };
+        let model = Model::from_values(values, goal.division);
+        let truth = evaluate(goal, &model, goal.stated.formula, budget)?;
+        Ok(truth == Some(Value::Boolean(true)) && self.offer_model(goal, model, budget)?)
+    }
+
+    /// Takes a model of the stated formula. Returns whether its objective is surely defined.
+    pub(crate) fn offer_model(
+        &mut self,
+        goal: &Goal,
+        model: Model,
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        let value = evaluate(goal, &model, goal.stated.objective, budget)?;
+        let Some(value) = value.and_then(|value| value.enclosure()) else { return Ok(false) };
+        let approximate = |&variable| match model.get(variable) {
+            Some(Value::Boolean(truth)) => f64::from(*truth),
+            value => value.and_then(Value::enclosure).map_or(0.0, Interval::mid),
+        };
+        let point = goal.variables.iter().map(approximate).collect();
+        self.accept(value, point, Witness::Exact(model));
+        Ok(true)
+    }
+
+    /// Whether a solution of the case's equations near `point` is proved feasible.
+    pub(crate) fn offer_root(
+        &mut self,
+        goal: &Goal,
+        case: &Case,
+        point: &[f64],
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        let Some(system) = &case.existence else { return Ok(false) };
+        let within =
+            case.inner_domains.iter().zip(point).enumerate().map(|(position, (&range, &x))| {
+                let held =
+                    || inner(&case.domains[position]).intersect(Interval::point(x)).integers();
+                if goal.is_discrete(position) { held() } else { range }
+            });
+        let within: Vec<Interval> = within.collect();
+        if within.iter().any(|range| range.is_empty()) {
+            return Ok(false);
+        }
+        let Some(bounds) = prove_solution(system, point, &within, budget)? else {
+            return Ok(false);
+        };
+        let enclosure = case.objective_tape.enclose(&bounds, &mut self.workspace);
+        let (value, defined) = (enclosure.value(0), enclosure.continuity(0).is_defined());
+        if defined {
+            let centre = bounds.iter().map(|range| range.mid()).collect();
+            self.accept(value, centre, Witness::Enclosure(bounds));
+        }
+        Ok(defined)
+    }
+
+    pub(crate) fn into_model(self, goal: &Goal) -> Option<Model> {
+        let bounds = match self.witness? {
+            Witness::Exact(model) => return Some(model),
+            Witness::Enclosure(bounds) => bounds,
+        };
+        let values =
+            bounds.into_iter().take(goal.stated_variables).enumerate().map(|(at, range)| {
+                let exact = Rational::from_f64(range.lo()).filter(|_| range.is_point());
+                let value =
+                    exact.map_or(Value::Enclosure(range), |number| typed(goal.sort(at), number));
+                (goal.variables[at], value)
+            });
+        Some(Model::from_values(values, goal.division))
+    }
+}
+
+fn typed(sort: Sort, number: Rational) -> Value {
+    if sort == Sort::Bool { Value::Boolean(!number.is_zero()) } else { number.into() }
+}
+
+fn evaluate(
+    goal: &Goal,
+    model: &Model,
+    term: Term,
+    budget: &Budget,
+) -> Result<Option<Value>, Exhausted> {
+    let value = budget.share(EXACT_WORK, |budget| model.evaluate(&goal.terms, term, budget));
+    value.or_else(|_| budget.check().map(|()| None))
+}

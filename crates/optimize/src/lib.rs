@@ -1,0 +1,62 @@
+#![doc = include_str!("../README.md")]
+
+mod case;
+mod fraction;
+mod geometry;
+mod goal;
+mod incumbent;
+mod lifted;
+mod local;
+mod options;
+mod report;
+mod search;
+mod unbounded;
+
+use std::ops::ControlFlow;
+
+use boxwood_budget::Budget;
+use boxwood_expr::{Term, Terms};
+
+pub use options::{Bounder, Method, Options, Splitter, StrategyError, Technique};
+pub use report::{Progress, Report, Statistics, Status, Stop};
+
+/// An objective and the formulas that must be true. A point where the objective is undefined is
+/// not feasible.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    objective: Term,
+    maximizes: bool,
+    assertions: Vec<Term>,
+}
+
+impl Problem {
+    /// Asks for the infimum of `objective`.
+    pub fn minimize(objective: Term, assertions: &[Term]) -> Self {
+        Self { objective, maximizes: false, assertions: assertions.to_vec() }
+    }
+
+    /// Asks for the supremum of `objective`.
+    pub fn maximize(objective: Term, assertions: &[Term]) -> Self {
+        Self { maximizes: true, ..Self::minimize(objective, assertions) }
+    }
+}
+
+/// Encloses the optimum of a problem whose terms are in `terms`.
+pub fn optimize(terms: &Terms, problem: &Problem, options: &Options, budget: &Budget) -> Report {
+    optimize_with_progress(terms, problem, options, budget, &mut |_| ControlFlow::Continue(()))
+}
+
+/// Like [`optimize`], and calls `observer` after about every 10 ms of work. If that breaks, the
+/// search ends as if cancelled, with the bounds so far.
+pub fn optimize_with_progress(
+    terms: &Terms,
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+    observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+) -> Report {
+    match goal::Goal::new(terms, problem, options) {
+        Some(goal) => search::Search::new(goal, options, budget, observer).run(),
+        None => Report::unsupported(),
+    }
+}

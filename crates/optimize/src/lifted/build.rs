@@ -1,0 +1,261 @@
+//! From terms to columns.
+//!
+//! Each term becomes a polynomial in columns, with exact coefficients, so that like terms merge and
+//! cancel. Powers and products of sums are not multiplied out: that would hide their signs and
+//! convexity. Every rewrite is an identity wherever the original term is defined.
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::tape::Workspace;
+use boxwood_expr::{BinaryFunction, Node, Rational, Term, UnaryFunction, Var};
+use boxwood_interval::{ExactInterval, Interval, Unary};
+use boxwood_poly::{Monomial, Polynomial};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Curve, Definition, Lifted, Sum};
+use crate::case::Case;
+use crate::geometry::narrow;
+use crate::goal::Goal;
+
+/// A factor of higher degree gets a column of its own. This bounds every recursion on monomials.
+const MAX_DEGREE: u32 = 16;
+/// A term with larger coefficients is left opaque.
+const MAX_BITS: u64 = 4096;
+
+/// An exact description of a column, by which equal ones are found.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Shape {
+    Variable(usize),
+    Sum(Polynomial),
+    Product(usize, usize),
+    Quotient(usize, usize),
+    Curve(Curve, usize),
+    Opaque(Term),
+}
+
+pub(super) struct Builder<'a> {
+    goal: &'a Goal,
+    pub(super) shapes: IndexSet<Shape, FxBuildHasher>,
+    definitions: Vec<Definition>,
+    bounds: Vec<Interval>,
+    polynomials: FxHashMap<Term, Polynomial>,
+    workspace: Workspace,
+}
+
+impl Lifted {
+    /// The model of a case, and a box over its columns. `None` if the case is plainly infeasible.
+    pub(crate) fn new(
+        goal: &Goal,
+        case: &Case,
+        budget: &Budget,
+    ) -> Result<Option<(Self, Vec<Interval>)>, Exhausted> {
+        let mut builder = Builder {
+            goal,
+            shapes: (0..case.bounds.len()).map(Shape::Variable).collect(),
+            definitions: case.bounds.iter().map(|_| Definition::Variable).collect(),
+            bounds: case.bounds.clone(),
+            polynomials: FxHashMap::default(),
+            workspace: Workspace::new(),
+        };
+        let roots: Vec<Term> =
+            case.rows.iter().map(|row| row.term).chain([case.objective]).collect();
+        let is_transparent = |term| !matches!(goal.terms.node(term), Node::Ite(..));
+        for term in goal.terms.reachable_through(&roots, is_transparent) {
+            let polynomial = builder.translate(term).filter(has_small_coefficients);
+            let polynomial = polynomial.unwrap_or_else(|| builder.atom(Shape::Opaque(term)));
+            budget.spend(50 + 30 * polynomial.terms().len() as u64)?;
+            builder.polynomials.insert(term, polynomial);
+        }
+        let objective = builder.argument(&builder.polynomials[&case.objective].clone());
+        let Some(rows) = builder.rows(case) else { return Ok(None) };
+        let Builder { definitions, mut bounds, .. } = builder;
+        let feasible =
+            rows.iter().all(|&(column, range)| narrow(&mut bounds[column], range).is_some());
+        Ok(feasible.then(|| (Self::assemble(definitions, objective, rows), bounds)))
+    }
+}
+
+fn has_small_coefficients(polynomial: &Polynomial) -> bool {
+    polynomial.terms().iter().all(|(_, coefficient)| coefficient.bits() <= MAX_BITS)
+}
+
+pub(super) fn of_column(column: usize) -> Polynomial {
+    Polynomial::var(Var::new(column))
+}
+
+impl Builder<'_> {
+    /// Rows that differ by a constant or a sign share a column. `None` if they contradict.
+    fn rows(&mut self, case: &Case) -> Option<Vec<(usize, Interval)>> {
+        let mut ranges = IndexMap::<usize, ExactInterval, FxBuildHasher>::default();
+        for row in &case.rows {
+            let linear = self.linearize(&self.polynomials[&row.term].clone());
+            let constant = linear.constant_term();
+            let mut range = &row.range - &ExactInterval::point(constant.clone());
+            let mut form = linear - Polynomial::constant(constant);
+            if form.leading_term().is_some_and(|term| term.1.is_negative()) {
+                (form, range) = (-form, -&range);
+            }
+            let whole = if form.is_zero() { Interval::ZERO } else { Interval::ENTIRE };
+            let known = ranges.entry(self.sum(form)).or_insert(whole.into());
+            *known = Some(known.intersect(&range)).filter(|range| !range.is_empty())?;
+        }
+        Some(ranges.into_iter().map(|(column, range)| (column, range.enclosure())).collect())
+    }
+
+    pub(super) fn column(&mut self, shape: Shape) -> usize {
+        let (column, is_new) = self.shapes.insert_full(shape);
+        if is_new {
+            let definition = match self.shapes[column] {
+                Shape::Variable(_) => Definition::Variable,
+                Shape::Sum(ref linear) => Definition::Sum(rounded(linear)),
+                Shape::Product(a, b) => Definition::Product(a, b),
+                Shape::Quotient(a, b) => Definition::Quotient(a, b),
+                Shape::Curve(curve, a) => Definition::Curve(curve, a),
+                Shape::Opaque(term) => Definition::Opaque(self.goal.compile(&[term])),
+            };
+            self.bounds.push(definition.enclose(&self.bounds, &mut self.workspace));
+            self.definitions.push(definition);
+        }
+        column
+    }
+
+    pub(super) fn atom(&mut self, shape: Shape) -> Polynomial {
+        of_column(self.column(shape))
+    }
+
+    /// The column that equals a linear polynomial.
+    pub(super) fn sum(&mut self, linear: Polynomial) -> usize {
+        match linear.terms() {
+            [(monomial, coefficient)] if coefficient.is_one() && !monomial.is_one() => {
+                monomial.powers()[0].0.index()
+            }
+            _ => self.column(Shape::Sum(linear)),
+        }
+    }
+
+    /// The column that equals a polynomial.
+    fn argument(&mut self, polynomial: &Polynomial) -> usize {
+        let linear = self.linearize(polynomial);
+        self.sum(linear)
+    }
+
+    /// A nonzero number and a column whose product is the polynomial.
+    pub(super) fn factor(&mut self, polynomial: &Polynomial) -> (Rational, usize) {
+        let linear = self.linearize(polynomial);
+        let scale = linear.leading_term().map_or_else(Rational::one, |term| term.1.clone());
+        let column = self.sum(linear.scale(&scale.recip()));
+        (scale, column)
+    }
+
+    fn apply(&mut self, curve: Curve, argument: &Polynomial) -> Polynomial {
+        let argument = self.argument(argument);
+        self.atom(Shape::Curve(curve, argument))
+    }
+
+    /// `None` for a term that stays opaque.
+    fn translate(&mut self, term: Term) -> Option<Polynomial> {
+        let terms = &self.goal.terms;
+        if matches!(terms.node(term), Node::Ite(..)) {
+            return None;
+        }
+        let operands: Vec<Polynomial> =
+            terms.children(term).iter().map(|child| self.polynomials[child].clone()).collect();
+        Some(match (terms.node(term), &operands[..]) {
+            (Node::Number(value), _) => Polynomial::constant(value.clone()),
+            (Node::Variable(variable), _) => of_column(self.goal.position(variable)),
+            (Node::Add(_), _) => operands.into_iter().sum(),
+            (Node::Neg(_), [a]) => -a,
+            (Node::Mul(_), [first, rest @ ..]) => rest.iter().try_fold(first.clone(), |a, b| {
+                Some(self.multiply(&a, b)).filter(has_small_coefficients)
+            })?,
+            (Node::Div(..), [a, b]) => {
+                let reciprocal = self.raise(b, -1)?;
+                self.multiply(a, &reciprocal)
+            }
+            (Node::Power(_, exponent), [a]) => self.raise(a, exponent.try_into().ok()?)?,
+            (Node::Unary(UnaryFunction::Log, inner), _) => self.logarithm(inner),
+            (Node::Unary(function, _), [a]) => self.apply(Curve::Plain(function.into()), a),
+            (Node::Binary(BinaryFunction::Pow, ..), [a, b]) => self.real_power(a, b)?,
+            (Node::Binary(function @ (BinaryFunction::Min | BinaryFunction::Max), ..), [a, b]) => {
+                let distance = self.apply(Curve::Plain(Unary::Abs), &(a - b));
+                let offset = if function == BinaryFunction::Max { distance } else { -distance };
+                (a + b + offset).scale(&Rational::ratio(1, 2))
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Polynomial {
+        let distributes = a.terms().len().min(b.terms().len()) <= 1;
+        if distributes
+            && (a.degree() + b.degree() <= MAX_DEGREE || a.is_constant() || b.is_constant())
+        {
+            return a * b;
+        }
+        let ((s, a), (t, b)) = (self.factor(a), self.factor(b));
+        self.product(a, b).scale(&(s * t))
+    }
+
+    pub(super) fn product(&mut self, a: usize, b: usize) -> Polynomial {
+        let square = Shape::Curve(Curve::Plain(Unary::Powi(2)), a);
+        self.atom(if a == b { square } else { Shape::Product(a.min(b), a.max(b)) })
+    }
+
+    /// A whole power. `None` if the exponent is extreme.
+    fn raise(&mut self, base: &Polynomial, exponent: i32) -> Option<Polynomial> {
+        let size = Some(exponent.unsigned_abs()).filter(|size| (1..=1024).contains(size))?;
+        let (scale, power) = match base.terms() {
+            [(monomial, scale)] if monomial.degree() * size <= MAX_DEGREE => {
+                let powers = monomial.powers().iter().map(|&(column, own)| {
+                    let inverse = Shape::Curve(Curve::RECIPROCAL, column.index());
+                    (if exponent < 0 { Var::new(self.column(inverse)) } else { column }, own * size)
+                });
+                (scale.clone(), Polynomial::term(Monomial::from_powers(powers), Rational::one()))
+            }
+            _ => {
+                let (scale, column) = self.factor(base);
+                let power = Shape::Curve(Curve::Plain(Unary::Powi(exponent)), column);
+                (scale, self.atom(power))
+            }
+        };
+        let scale = Some(scale).filter(|scale| scale.bits() * u64::from(size) <= MAX_BITS)?;
+        Some(power.scale(&if exponent < 0 { scale.recip() } else { scale }.pow(size)))
+    }
+
+    fn real_power(&mut self, base: &Polynomial, exponent: &Polynomial) -> Option<Polynomial> {
+        match exponent.as_constant() {
+            Some(whole) if whole.is_integer() => {
+                self.raise(base, whole.numerator().to_i64()?.try_into().ok()?)
+            }
+            Some(other) => {
+                Some(self.apply(Curve::RealPower(Interval::from_rational(&other)), base))
+            }
+            None => {
+                let base =
+                    Some(self.argument(base)).filter(|&base| self.bounds[base].lo() > 0.0)?;
+                let logarithm = self.atom(Shape::Curve(Curve::LN, base));
+                let product = self.multiply(exponent, &logarithm);
+                Some(self.apply(Curve::Plain(Unary::Exp), &product))
+            }
+        }
+    }
+
+    /// `ln(a/b)` is `ln a - ln b` if `b` is never negative. Its parts may then cancel elsewhere.
+    fn logarithm(&mut self, argument: Term) -> Polynomial {
+        if let Node::Div(a, b) = self.goal.terms.node(argument) {
+            let [a, b] = [a, b].map(|part| self.polynomials[&part].clone());
+            let divisor = self.argument(&b);
+            if self.bounds[divisor].lo() >= 0.0 {
+                return self.apply(Curve::LN, &a) - self.atom(Shape::Curve(Curve::LN, divisor));
+            }
+        }
+        self.apply(Curve::LN, &self.polynomials[&argument].clone())
+    }
+}
+
+fn rounded(linear: &Polynomial) -> Sum {
+    let terms = linear.terms().iter().filter_map(|(monomial, coefficient)| {
+        Some((monomial.as_var()?.index(), Interval::from_rational(coefficient)))
+    });
+    Sum { terms: terms.collect(), constant: Interval::from_rational(&linear.constant_term()) }
+}

@@ -1,0 +1,92 @@
+//! Turning promising points into proved ones, with a bounded share of the work.
+
+use boxwood_budget::Exhausted;
+
+use super::Search;
+use super::frontier::Node;
+use crate::Technique;
+use crate::case::Case;
+use crate::geometry::{centre, clamp};
+use crate::local::{Local, MAX_DIMENSION};
+
+/// How far inside its constraints a point is moved, in rounding errors, until a proof succeeds.
+const MARGINS: [f64; 3] = [2.0, 100.0, 1e5];
+/// Relative distances within which simple rationals are tried.
+const ROUNDINGS: [f64; 3] = [1e-4, 1e-7, 1e-11];
+
+impl Search<'_> {
+    /// Tries a point of the box as it is, and as a start for local search if that has work left.
+    pub(super) fn try_point(&mut self, node: &Node, point: &[f64]) -> Result<(), Exhausted> {
+        let case = &node.case;
+        self.budget.spend(20 + 2 * self.goal.checker.cost())?;
+        let inside: Vec<f64> =
+            point.iter().zip(&case.inner_domains).map(|(&x, &d)| clamp(x, d)).collect();
+        let value = case.objective_tape.evaluate(&inside, &mut self.workspace).value(0);
+        let improved =
+            value < self.incumbent.threshold() && self.incumbent.offer_point(&self.goal, &inside);
+        let share = if self.incumbent.exists() && !improved { 0.08 } else { 0.4 };
+        if self.local_work as f64 > share * self.work() as f64 {
+            return Ok(());
+        }
+        // A relaxation's point is often on the edge of a function's domain.
+        let nudge = |(&x, &range): (&f64, _)| x + 1e-3 * (centre(range) - x).clamp(-1.0, 1.0);
+        let start = if value.is_finite() {
+            inside
+        } else {
+            point.iter().zip(&node.bounds).map(nudge).collect()
+        };
+        self.search_locally(case, &start)
+    }
+
+    pub(super) fn search_locally(&mut self, case: &Case, start: &[f64]) -> Result<(), Exhausted> {
+        if !self.options.uses(Technique::LocalSearch) || start.len() > MAX_DIMENSION {
+            return Ok(());
+        }
+        self.statistics.local_searches += 1;
+        let before = self.work();
+        let mut local = Local::new(&self.goal, case, start);
+        local.descend(self.incumbent.upper(), self.budget)?;
+        let result = self.prove_near(case, &mut local);
+        self.local_work += self.work() - before;
+        result
+    }
+
+    fn prove_near(&mut self, case: &Case, local: &mut Local<'_>) -> Result<(), Exhausted> {
+        let Self { incumbent, goal, budget, .. } = self;
+        for margin in MARGINS {
+            if !local.move_inside(margin, budget)? || !(local.objective() < incumbent.threshold()) {
+                return Ok(());
+            }
+            if incumbent.offer_point(goal, local.point())
+                || incumbent.offer_root(goal, case, local.point(), budget)?
+            {
+                return Ok(());
+            }
+        }
+        for tolerance in ROUNDINGS {
+            incumbent.offer_rounded(goal, &case.domains, local.point(), tolerance, budget)?;
+        }
+        Ok(())
+    }
+
+    /// Replaces the best point by simple rationals, if those are no worse.
+    pub(super) fn round_best_point(&mut self) -> Result<(), Exhausted> {
+        let Some(root) = self.root.as_ref().filter(|_| self.incumbent.exists()) else {
+            return Ok(());
+        };
+        let point = self.incumbent.point().to_vec();
+        for tolerance in ROUNDINGS {
+            self.incumbent.offer_rounded(
+                &self.goal,
+                &root.domains,
+                &point,
+                tolerance,
+                self.budget,
+            )?;
+            if self.incumbent.point() != point {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
