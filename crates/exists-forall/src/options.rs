@@ -1,0 +1,90 @@
+//! What a caller can choose.
+
+use std::fmt;
+use std::str::FromStr;
+
+use boxwood_expr::Division;
+
+/// How to solve problems whose unknowns occur linearly.
+///
+/// All but the default are Ratschan's interval linear programming with one rule for splitting.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Propose coefficients from sample points, and verify them by branch and bound.
+    #[default]
+    Samples,
+    /// Split the boxes in turn, and the variables of each in turn.
+    RoundRobin,
+    /// Split the most violated box where trial splits promise most.
+    SplitWorst,
+    /// Split every violated box where trial splits promise most.
+    SplitAll,
+}
+
+impl Method {
+    /// Every method, the default first.
+    pub const ALL: &[Self] = &[Self::Samples, Self::RoundRobin, Self::SplitWorst, Self::SplitAll];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Samples => "samples",
+            Self::RoundRobin => "round-robin",
+            Self::SplitWorst => "split-worst",
+            Self::SplitAll => "split-all",
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A name that belongs to no [`Method`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("unknown method `{0}`: expected samples, round-robin, split-worst or split-all")]
+pub struct UnknownMethod(String);
+
+impl FromStr for Method {
+    type Err = UnknownMethod;
+
+    fn from_str(name: &str) -> Result<Self, UnknownMethod> {
+        let found = Self::ALL.iter().copied().find(|method| method.name() == name);
+        found.ok_or_else(|| UnknownMethod(name.to_owned()))
+    }
+}
+
+/// The settings of [`solve`](crate::solve).
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) method: Method,
+    pub(crate) division: Division,
+    pub(crate) seed: u64,
+}
+
+impl Options {
+    /// The defaults: [`Method::Samples`], SMT-LIB's division and seed 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the method for problems whose unknowns occur linearly.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Chooses the meaning of a division by zero.
+    #[must_use]
+    pub fn with_division(self, division: Division) -> Self {
+        Self { division, ..self }
+    }
+
+    /// Seeds the search for counterexamples.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}

@@ -1,0 +1,120 @@
+//! What a run returns.
+
+use std::fmt;
+
+use boxwood_budget::Exhausted;
+use boxwood_smt::Model;
+
+/// The answer. `Sat` and `Unsat` are exact.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Values of the free variables, proved to satisfy every assertion.
+    Sat(Model),
+    /// There are no such values.
+    Unsat {
+        /// The indices, in order, of the assertions that the refutation used.
+        core: Vec<usize>,
+    },
+    /// Neither was proved.
+    Unknown(Reason),
+}
+
+impl Verdict {
+    pub(crate) fn unsat(assertions: impl IntoIterator<Item = usize>) -> Self {
+        let mut core: Vec<_> = assertions.into_iter().collect();
+        core.sort_unstable();
+        core.dedup();
+        Self::Unsat { core }
+    }
+}
+
+/// Why the verdict is unknown.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The budget ran out.
+    Limit(Exhausted),
+    /// An existential quantifier lies in the scope of a universal one.
+    Alternation,
+    /// A quantifier stands in the condition of a numeric `ite`.
+    QuantifierInNumber,
+    /// Finitely many instances of the quantifiers could be neither satisfied nor refuted.
+    InstancesUndecided,
+    /// A candidate could be neither proved nor excluded by a counterexample.
+    CandidateUndecided,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Limit(limit) => return limit.fmt(f),
+            Self::Alternation => "quantifiers alternate beyond exists-forall",
+            Self::QuantifierInNumber => "a quantifier stands inside a numeric term",
+            Self::InstancesUndecided => "the instances of the quantifiers could not be decided",
+            Self::CandidateUndecided => "a candidate could be neither proved nor excluded",
+        })
+    }
+}
+
+/// The work that a run did.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Rounds that ended in splitting boxes or in a candidate.
+    pub rounds: u64,
+    /// Boxes split to tighten the interval linear program.
+    pub splits: u64,
+    /// Boxes evaluated, for that program or to verify a candidate.
+    pub boxes: u64,
+    /// Points at which a quantifier was instantiated.
+    pub samples: u64,
+    /// Pivots of the floating-point linear programs.
+    pub pivots: u64,
+    /// Rounds that needed the exact simplex.
+    pub exact_rounds: u64,
+    /// Calls of the quantifier-free solver.
+    pub smt_checks: u64,
+    /// Times that a method gave way: splitting to samples, or samples to the general loop.
+    pub fallbacks: u64,
+}
+
+impl Statistics {
+    /// The counters by name.
+    pub fn counters(&self) -> Vec<(&'static str, u64)> {
+        vec![
+            ("exists-forall.rounds", self.rounds),
+            ("exists-forall.splits", self.splits),
+            ("exists-forall.boxes", self.boxes),
+            ("exists-forall.samples", self.samples),
+            ("exists-forall.pivots", self.pivots),
+            ("exists-forall.exact-rounds", self.exact_rounds),
+            ("exists-forall.smt-checks", self.smt_checks),
+            ("exists-forall.fallbacks", self.fallbacks),
+        ]
+    }
+}
+
+/// A verdict and what it took.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) verdict: Verdict,
+    pub(crate) statistics: Statistics,
+}
+
+impl Report {
+    /// The answer.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
+    /// The answer, by value.
+    pub fn into_verdict(self) -> Verdict {
+        self.verdict
+    }
+
+    /// The work done.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+}

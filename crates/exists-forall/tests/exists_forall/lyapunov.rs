@@ -1,0 +1,68 @@
+//! The helper that builds Lyapunov conditions.
+
+use boxwood_exists_forall::lyapunov::{Error, Lyapunov, Template};
+use boxwood_exists_forall::{Options, Verdict};
+use boxwood_expr::{Context, Expr, Rational};
+use boxwood_interval::Interval;
+
+use crate::{assert_negative, decide};
+
+fn on_the_unit_box<'c>(
+    context: &'c Context,
+    function: Expr<'c>,
+    field: &[(Expr<'c>, Expr<'c>)],
+) -> Lyapunov<'c> {
+    field.iter().fold(Lyapunov::new(context, function), |system, &(variable, rate)| {
+        system.with_state(variable, rate, -1..=1, Rational::ratio(-1, 8)..=Rational::ratio(1, 8))
+    })
+}
+
+#[test]
+fn the_function_falls_on_the_whole_region() {
+    let context = Context::new();
+    let (u, v) = (context.real("u"), context.real("v"));
+    let (du, dv) = (v, -u - v + u * u * u / 2);
+    let (a, b, c) = (context.real("a"), context.real("b"), context.real("c"));
+    let function = a * u * u + b * u * v + c * v * v;
+    let conditions = on_the_unit_box(&context, function, &[(u, du), (v, dv)]).conditions().unwrap();
+    let Verdict::Sat(model) = decide(&context, &[conditions], &Options::new()) else { panic!() };
+    let rate = (2 * a * u + b * v) * du + (b * u + 2 * c * v) * dv;
+    let whole = Interval::new(-1.0, 1.0);
+    for side in [Interval::new(-1.0, -0.125), Interval::new(0.125, 1.0)] {
+        for slab in [[(u, side), (v, whole)], [(u, whole), (v, side)]] {
+            assert_negative(&context, &model, -function, &slab);
+            assert_negative(&context, &model, rate, &slab);
+        }
+    }
+}
+
+#[test]
+fn an_upright_pendulum_has_no_function() {
+    let context = Context::new();
+    let (u, v) = (context.real("u"), context.real("v"));
+    let template = Template::polynomial(&context, &[u, v], 2..=2);
+    let system = on_the_unit_box(&context, template.function(), &[(u, v), (v, u.sin() - v)]);
+    let verdict = decide(&context, &[system.conditions().unwrap()], &Options::new());
+    assert!(matches!(verdict, Verdict::Unsat { .. }), "{verdict:?}");
+}
+
+#[test]
+fn a_template_has_each_monomial_once() {
+    let context = Context::new();
+    let variables = ["u", "v", "w"].map(|name| context.real(name));
+    let count = |degrees| Template::polynomial(&context, &variables, degrees).coefficients().len();
+    assert_eq!([count(0..=0), count(2..=2), count(1..=3)], [1, 6, 3 + 6 + 10]);
+}
+
+#[test]
+fn bad_systems_are_named() {
+    let context = Context::new();
+    let u = context.real("u");
+    let error = |system: Lyapunov| system.conditions().unwrap_err();
+    let system = |function, field: &[_]| on_the_unit_box(&context, function, field);
+    assert_eq!(error(system(u * u, &[])), Error::NoState);
+    assert_eq!(error(system(u * u, &[(u, -u), (u, -u)])), Error::NotAVariable(1));
+    assert_eq!(error(system(u.abs(), &[(u, -u)])), Error::NotDifferentiable);
+    assert_eq!(error(system(u * u, &[]).with_state(u, -u, 0..=1, 0..=0)), Error::NotNested(0));
+    assert_eq!(error(system(u * u, &[(u, -u)]).with_margin(Rational::zero())), Error::Margin);
+}

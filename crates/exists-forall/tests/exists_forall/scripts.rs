@@ -1,0 +1,126 @@
+//! Quantifiers as people write them, each case with an answer that is plain from the formula.
+
+use std::fs;
+
+use boxwood_exists_forall::{Method, Options, Reason, Verdict, solve};
+use boxwood_expr::Division;
+use boxwood_syntax::Problem;
+
+fn run(script: &str, options: &Options) -> Verdict {
+    let problem = Problem::read(script).unwrap();
+    solve(&problem.terms, &problem.assertions, options, &crate::budget()).into_verdict()
+}
+
+fn name(verdict: &Verdict) -> String {
+    match verdict {
+        Verdict::Sat(_) => "sat".into(),
+        Verdict::Unsat { .. } => "unsat".into(),
+        other => format!("{other:?}"),
+    }
+}
+
+fn decide(formula: &str, options: &Options) -> Verdict {
+    let declarations = "(declare-const a Real) (declare-const b Real) (declare-const p Bool)
+        (declare-const n Int)
+        (define-fun covers ((c Real) (top Real)) Bool (forall ((y Real)) (=> (<= 0 y top) (<= y c))))";
+    run(&format!("{declarations} (assert (and {formula})) (check-sat)"), options)
+}
+
+/// Each `formula` must be satisfiable with `loose` and not with `tight`.
+fn assert_thresholds(options: &Options, cases: &[(&str, &str, &str)]) {
+    for (formula, loose, tight) in cases {
+        for (extra, expected) in [(loose, "sat"), (tight, "unsat")] {
+            let verdict = decide(&format!("{formula} {extra}"), options);
+            assert_eq!(name(&verdict), expected, "{formula} {extra} under {options:?}");
+        }
+    }
+}
+
+#[test]
+fn linear_unknowns_under_every_method() {
+    let cases = [
+        ("(forall ((y Real [0, 2])) (<= (* y (- 6 y)) a))", "(<= a 8)", "(< a 8)"),
+        ("(forall ((y Real)) (or (< y 0) (> y 0.1) (< y a)))", "(<= a 0.1001)", "(<= a 0.1)"),
+        ("(not (exists ((y Real)) (and (< 0 y 1) (> y a))))", "(= a 1)", "(< a 1)"),
+        ("(forall ((y Real)) (=> (<= (abs (- y 1)) 2) (>= a (* y y))))", "(= a 9)", "(< a 9)"),
+        (
+            "(forall ((y Real [0, 1])) (forall ((z Real [0, 1])) (<= (+ y z) a)))",
+            "(= a 2)",
+            "(< a 2)",
+        ),
+        ("(forall ((y Real [0, 1])) (= (+ a (* b y)) (* 3 (- y 1))))", "", "(> a (- 3))"),
+        ("(forall ((y Real [-1, 1])) (ite (< y 0) (< y a) (> (+ y 1) a)))", "", "(>= a 1)"),
+        (
+            "(forall ((y Real [-1, 2])) (>= (* a (ite (< y 0) (- y) y)) (* y y)))",
+            "(= a 2)",
+            "(< a 2)",
+        ),
+        ("(forall ((y Real [1, 2])) (<= (/ a y) (log (+ y 1))))", "(> a 0.69)", "(> a 0.7)"),
+        (
+            "(forall ((y Real) (z Real)) (=> (<= (+ (* y y) (* z z)) 2) (<= (+ y z) a)))",
+            "(< a 2.1)",
+            "(< a 1.9)",
+        ),
+        ("(forall ((y Real)) (>= (+ (* y y) (* a y) 1) 0))", "(> a 1.9)", "(> a 2.1)"),
+        ("(forall ((y Real [0, 3])) (<= (sin y) a))", "(< a 1.0001)", "(< a 0.9999)"),
+        ("(forall ((y Real [0, 1])) (>= (* a y) (* 1e30 y y)))", "", "(< a 1e30)"),
+        ("(covers a 1) (covers b 2) (<= (+ a b) 3)", "", "(< a 1)"),
+        ("(exists ((c Real)) (and (covers c 1) (< c a)))", "(< a 2)", "(<= a 1)"),
+        ("(forall ((y Real [1, 0])) (< (+ a y) a))", "", "(< a b a)"),
+    ];
+    for &method in Method::ALL {
+        assert_thresholds(&Options::new().with_method(method), &cases);
+    }
+}
+
+#[test]
+fn problems_outside_the_linear_class() {
+    let cases = [
+        ("(forall ((y Real [1, 5])) (<= (* (- y a) (- y a)) 6.25))", "(>= a 3.5)", "(> a 3.5)"),
+        ("(forall ((y Real)) (=> (<= 0 y a) (<= (* y y) 4)))", "(>= a 2)", "(> a 2)"),
+        ("(forall ((y Real [0, 1])) (<= (exp (* a y)) 2))", "(> a 0.69)", "(> a 0.7)"),
+        ("(= (* a a) 2) (covers a 1.414)", "", "(covers a 1.415)"),
+        ("(forall ((y Real)) (or (distinct (* y y) 2) (<= y a)))", "(< a 1.5)", "(< a 1.4)"),
+        ("(or (covers a 2) (covers b 2))", "(< a 2)", "(< a 2) (< b 2)"),
+        ("(= p (covers a 1))", "(not p) (> a 0.9)", "(not p) (> a 1)"),
+        ("(forall ((y Real [0, 2.5])) (<= y n))", "(< n 4)", "(< n 3)"),
+        ("(forall ((k Int)) (=> (< 0 k 3) (<= k a)))", "(= a 2)", "(< a 2)"),
+        ("(forall ((q Bool)) (<= (ite q 1 2) a))", "(= a 2)", "(< a 2)"),
+    ];
+    assert_thresholds(&Options::new(), &cases);
+}
+
+#[test]
+fn an_undefined_point_fails_the_quantifier() {
+    let cases = [
+        ("(forall ((y Real)) (=> (<= b y 1) (<= (sqrt y) a)))", "(= b 0)", "(= b (- 1))"),
+        ("(forall ((y Real [-1, 1])) (or (<= y b) (<= (log y) a)))", "(= b 0)", "(= b (- 0.5))"),
+        (
+            "",
+            "(forall ((y Real [1, 2])) (<= (* 0 (/ 1 y)) a))",
+            "(forall ((y Real [0, 2])) (<= (* 0 (/ 1 y)) a))",
+        ),
+        ("(forall ((y Real [-1, 1])) (or (>= (sqrt y) 0) (< a 0)))", "", "(>= a 0)"),
+    ];
+    assert_thresholds(&Options::new().with_division(Division::Undefined), &cases);
+}
+
+#[test]
+fn deeper_alternation_is_named() {
+    let verdict = decide("(forall ((y Real)) (exists ((z Real)) (> z (* a y))))", &Options::new());
+    assert!(matches!(verdict, Verdict::Unknown(Reason::Alternation)));
+    let verdict = decide("(< (ite (covers a 1) 1 2) b)", &Options::new());
+    assert!(matches!(verdict, Verdict::Unknown(Reason::QuantifierInNumber)));
+}
+
+#[test]
+fn our_benchmark_problems_get_their_answers() {
+    let root = concat!(env!("CARGO_MANIFEST_DIR"), "/../../benches/problems/exists-forall");
+    let folders =
+        ["paper", "synthesis"].map(|name| fs::read_dir(format!("{root}/{name}")).unwrap());
+    for path in folders.into_iter().flatten().map(|entry| entry.unwrap().path()) {
+        let script = fs::read_to_string(&path).unwrap();
+        let expected = script.lines().next().unwrap().strip_prefix("; expect: ").unwrap();
+        assert_eq!(name(&run(&script, &Options::new())), expected, "{}", path.display());
+    }
+}
