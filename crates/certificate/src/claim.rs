@@ -1,0 +1,105 @@
+//! What each kind of claim needs.
+
+use boxwood_budget::Budget;
+use boxwood_expr::{Division, Term};
+use boxwood_num::Relation;
+use num_rational::BigRational;
+use num_traits::{One, Signed};
+
+use crate::error::{Result, ensure};
+use crate::format::{Claim, Model, Number, Proof};
+use crate::table::Table;
+use crate::{Certificate, Fault, Invalid, Statement};
+
+/// The result for a certificate with no fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Every claim is proved.
+    Valid,
+    /// Every claim is proved if some steps without evidence are right.
+    Incomplete {
+        /// How many.
+        trusted: usize,
+    },
+}
+
+/// The state of checking one claim.
+pub(crate) struct Checker<'a> {
+    pub(crate) table: Table,
+    pub(crate) division: Division,
+    pub(crate) budget: &'a Budget,
+    pub(crate) trusted: usize,
+    /// The step being checked, for error messages.
+    pub(crate) step: Option<usize>,
+}
+
+/// Checks that a certificate answers each statement in turn.
+pub fn check(
+    statements: &[Statement],
+    certificate: &Certificate,
+    budget: &Budget,
+) -> std::result::Result<Outcome, Invalid> {
+    let (expected, found) = (statements.len(), certificate.checks.len());
+    ensure(expected == found, Fault::CheckCount { expected, found })?;
+    let mut trusted = 0;
+    for (position, (statement, check)) in statements.iter().zip(&certificate.checks).enumerate() {
+        let invalid = |fault, step| Invalid { fault, check: Some(position), step };
+        let table =
+            Table::new(statement, &check.terms, budget).map_err(|fault| invalid(fault, None))?;
+        let mut checker =
+            Checker { table, division: statement.division, budget, trusted, step: None };
+        checker.claim(statement, &check.claim).map_err(|fault| invalid(fault, checker.step))?;
+        trusted = checker.trusted;
+    }
+    Ok(if trusted == 0 { Outcome::Valid } else { Outcome::Incomplete { trusted } })
+}
+
+impl Checker<'_> {
+    fn claim(&mut self, statement: &Statement, claim: &Claim) -> Result<()> {
+        let assertions = &statement.assertions;
+        match (claim, statement.objective, &statement.precision) {
+            (Claim::Sat(model), None, _) => self.model(assertions, model, None),
+            (Claim::DeltaSat(model), None, Some(delta)) => {
+                self.model(assertions, model, Some(delta.into()))
+            }
+            (Claim::Unsat(proof), ..) => self.refute(assertions, &[], proof),
+            (Claim::Optimum { model, attained, bound, proof }, Some(objective), _) => {
+                let [a, b] = [&attained.0, &bound.0];
+                [a, b].into_iter().try_for_each(|end| crate::algebra::pay_for(end, self.budget))?;
+                let scale = a.abs().max(b.abs()).max(BigRational::one());
+                ensure((a - b).abs() <= BigRational::from(&statement.gap) * scale, Fault::Gap)?;
+                self.optimum(assertions, objective, (model, attained), (proof, bound))
+            }
+            (Claim::Implies { faces, proof }, ..) => {
+                let faces = faces
+                    .iter()
+                    .map(|&face| self.table.formula(face))
+                    .collect::<Result<Vec<_>>>()?;
+                self.derive(assertions, proof, &faces)
+            }
+            (Claim::Unproved(_), ..) => {
+                self.trusted += 1;
+                Ok(())
+            }
+            _ => Err(Fault::WrongClaim),
+        }
+    }
+
+    fn optimum(
+        &mut self,
+        assertions: &[Term],
+        (objective, better): (Term, Relation),
+        (model, attained): (&Model, &Number),
+        (proof, bound): (&Proof, &Number),
+    ) -> Result<()> {
+        let mut with = |relation: Relation, value: &Number| -> Result<Vec<Term>> {
+            let value = self.table.constant(value, self.budget)?;
+            Ok([assertions, &[self.table.terms.compare(relation, objective, value)]].concat())
+        };
+        let (as_good, improved) =
+            (with(better.flipped().negated(), attained)?, with(better, bound)?);
+        self.model(&as_good, model, None)?;
+        self.refute(&improved, &[], proof)
+    }
+}

@@ -1,0 +1,297 @@
+//! Terms to programs. Functions outside the primitive ones are written in terms of those.
+
+use std::collections::HashMap;
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::{BinaryFunction, Division, Node, Term, Terms, UnaryFunction};
+use boxwood_num::Rational;
+use num_rational::BigRational;
+
+use super::Elementary::{Atan, Cos, Exp, Log, Sin};
+use super::program::Operation::{
+    self, Abs, Add, Apply, Constant, Floor, Guarded, Mul, Needing, Neg, Power, Recip, Root, Slot,
+};
+use super::program::{MAX_ROOT, Regime};
+use super::{Enclosure, Program};
+use crate::algebra::Signs;
+
+/// The terms that are the variables of a box, numbered as programs first meet them.
+#[derive(Clone, Debug, Default)]
+pub struct Slots {
+    terms: Vec<Term>,
+    numbers: HashMap<Term, usize>,
+}
+
+impl Slots {
+    /// The terms, by number.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    pub(crate) fn number(&mut self, term: Term) -> usize {
+        *self.numbers.entry(term).or_insert_with(|| {
+            self.terms.push(term);
+            self.terms.len() - 1
+        })
+    }
+}
+
+struct Compiler<'a, E> {
+    terms: &'a Terms,
+    /// `None` makes every term that is not a sum, product or power a variable.
+    division: Option<Division>,
+    operations: Vec<Operation<E>>,
+    positions: HashMap<Term, usize>,
+}
+
+impl<E: Enclosure> Program<E> {
+    /// A term read as a polynomial: any part that is not a sum, product or power is a variable.
+    pub fn polynomial(
+        terms: &Terms,
+        term: Term,
+        slots: &mut Slots,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        let mut compiler =
+            Compiler { terms, division: None, operations: Vec::new(), positions: HashMap::new() };
+        compiler.term(term, slots, budget)?;
+        Ok(Self(compiler.operations))
+    }
+
+    /// The difference of two terms, with the meaning of every operator but `ite`, which is a variable.
+    pub fn difference(
+        terms: &Terms,
+        [a, b]: [Term; 2],
+        division: Division,
+        slots: &mut Slots,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        let mut compiler = Compiler {
+            terms,
+            division: Some(division),
+            operations: Vec::new(),
+            positions: HashMap::new(),
+        };
+        let (a, b) = (compiler.term(a, slots, budget)?, compiler.term(b, slots, budget)?);
+        compiler.sub(a, b);
+        Ok(Self(compiler.operations))
+    }
+}
+
+impl<E: Enclosure> Compiler<'_, E> {
+    /// Depth first and left to right, so that the numbering depends on the term alone.
+    fn term(&mut self, root: Term, slots: &mut Slots, budget: &Budget) -> Result<usize, Exhausted> {
+        let mut pending = vec![(root, false)];
+        while let Some((term, is_ready)) = pending.pop() {
+            budget.spend(10 + self.terms.as_number(term).map_or(0, |value| value.bits() / 4))?;
+            let is_slot = match self.terms.node(term) {
+                Node::Number(_) | Node::Add(_) | Node::Mul(_) | Node::Neg(_) | Node::Power(..) => {
+                    false
+                }
+                Node::Variable(_) | Node::Ite(..) => true,
+                _ => self.division.is_none(),
+            };
+            if self.positions.contains_key(&term) {
+                continue;
+            }
+            if !is_slot && !is_ready {
+                pending.push((term, true));
+                pending.extend(self.terms.children(term).iter().rev().map(|&child| (child, false)));
+                continue;
+            }
+            let position = if is_slot { self.slot(term, slots) } else { self.node(term) };
+            self.positions.insert(term, position);
+        }
+        Ok(self.positions[&root])
+    }
+
+    fn slot(&mut self, term: Term, slots: &mut Slots) -> usize {
+        let slot = self.push(Slot(slots.number(term)));
+        if self.division.is_none() || !self.terms.may_be_undefined(term) {
+            return slot;
+        }
+        // The slot of an undefined `ite` holds 0, which must not pass for a value.
+        let doubt = self.push(Guarded(Vec::new(), E::entire()));
+        self.push(Needing(slot, doubt))
+    }
+
+    fn push(&mut self, operation: Operation<E>) -> usize {
+        self.operations.push(operation);
+        self.operations.len() - 1
+    }
+
+    fn ratio(&mut self, numerator: i64, denominator: i64) -> usize {
+        self.push(Constant(E::ratio(numerator, denominator)))
+    }
+
+    fn sub(&mut self, a: usize, b: usize) -> usize {
+        let negated = self.push(Neg(b));
+        self.push(Add(a, negated))
+    }
+
+    fn div(&mut self, a: usize, b: usize) -> usize {
+        let reciprocal = self.push(Recip(b));
+        self.push(Mul(a, reciprocal))
+    }
+
+    fn scale(&mut self, a: usize, numerator: i64, denominator: i64) -> usize {
+        let factor = self.ratio(numerator, denominator);
+        self.push(Mul(a, factor))
+    }
+
+    fn half_pi(&mut self, sign: i64) -> usize {
+        self.push(Constant(E::pi().mul(&E::ratio(sign, 2))))
+    }
+
+    fn power(&mut self, base: usize, exponent: u32) -> usize {
+        let one = self.ratio(1, 1);
+        self.push(if exponent == 0 { Needing(one, base) } else { Power(base, exponent) })
+    }
+
+    fn node(&mut self, term: Term) -> usize {
+        let operands: Vec<usize> =
+            self.terms.children(term).iter().map(|child| self.positions[child]).collect();
+        let terms = self.terms;
+        let mut fold = |join: fn(usize, usize) -> Operation<E>| {
+            operands[1..].iter().fold(operands[0], |a, &b| self.push(join(a, b)))
+        };
+        match terms.node(term) {
+            Node::Add(_) => fold(Add),
+            Node::Mul(_) => fold(Mul),
+            Node::Number(value) => self.push(Constant(E::number(&BigRational::from(value)))),
+            Node::Pi => self.push(Constant(E::pi())),
+            Node::Neg(_) => self.push(Neg(operands[0])),
+            Node::Power(_, exponent) => self.power(operands[0], exponent),
+            Node::Div(..) => {
+                let quotient = self.div(operands[0], operands[1]);
+                let regular = Regime { guard: operands[1], signs: !Signs::ZERO, formula: quotient };
+                if self.division == Some(Division::Undefined) {
+                    quotient
+                } else {
+                    self.push(Guarded(vec![regular], E::entire()))
+                }
+            }
+            Node::Unary(function, _) => self.unary(function, operands[0]),
+            Node::Binary(function, _, b) => {
+                self.binary(function, operands[0], operands[1], terms.as_number(b))
+            }
+            _ => self.push(Guarded(Vec::new(), E::entire())),
+        }
+    }
+
+    fn unary(&mut self, function: UnaryFunction, x: usize) -> usize {
+        let operation = match function {
+            UnaryFunction::Abs => Abs(x),
+            UnaryFunction::Floor => Floor(x),
+            UnaryFunction::Sqrt => Root(x, 2),
+            UnaryFunction::Exp => Apply(Exp, x),
+            UnaryFunction::Log => Apply(Log, x),
+            UnaryFunction::Sin => Apply(Sin, x),
+            UnaryFunction::Cos => Apply(Cos, x),
+            UnaryFunction::Atan => Apply(Atan, x),
+            UnaryFunction::Tan => {
+                let [sine, cosine] = [Sin, Cos].map(|function| self.push(Apply(function, x)));
+                return self.div(sine, cosine);
+            }
+            UnaryFunction::Asin => return self.asin(x),
+            UnaryFunction::Acos => {
+                let (right_angle, complement) = (self.half_pi(1), self.asin(x));
+                return self.sub(right_angle, complement);
+            }
+            UnaryFunction::Sinh | UnaryFunction::Cosh => {
+                let (up, negated) = (self.push(Apply(Exp, x)), self.push(Neg(x)));
+                let down = self.push(Apply(Exp, negated));
+                let twice = if function == UnaryFunction::Sinh {
+                    self.sub(up, down)
+                } else {
+                    self.push(Add(up, down))
+                };
+                return self.scale(twice, 1, 2);
+            }
+            UnaryFunction::Tanh => {
+                // 1 - 2 / (exp 2x + 1)
+                let (one, two, twice) = (self.ratio(1, 1), self.ratio(2, 1), self.scale(x, 2, 1));
+                let growth = self.push(Apply(Exp, twice));
+                let divisor = self.push(Add(growth, one));
+                let deficit = self.div(two, divisor);
+                return self.sub(one, deficit);
+            }
+        };
+        self.push(operation)
+    }
+
+    /// `2 atan(x / (1 + sqrt(1 - x^2)))`, which has the same domain.
+    fn asin(&mut self, x: usize) -> usize {
+        let (one, square) = (self.ratio(1, 1), self.push(Power(x, 2)));
+        let rest = self.sub(one, square);
+        let root = self.push(Root(rest, 2));
+        let divisor = self.push(Add(one, root));
+        let tangent = self.div(x, divisor);
+        let half = self.push(Apply(Atan, tangent));
+        self.scale(half, 2, 1)
+    }
+
+    fn binary(
+        &mut self,
+        function: BinaryFunction,
+        a: usize,
+        b: usize,
+        constant: Option<&Rational>,
+    ) -> usize {
+        match function {
+            BinaryFunction::Min | BinaryFunction::Max => {
+                // (a + b -+ |a - b|) / 2, or just an operand where the order is known.
+                let (sum, difference) = (self.push(Add(a, b)), self.sub(a, b));
+                let distance = self.push(Abs(difference));
+                let is_max = function == BinaryFunction::Max;
+                let twice =
+                    if is_max { self.push(Add(sum, distance)) } else { self.sub(sum, distance) };
+                let (general, [above, below]) =
+                    (self.scale(twice, 1, 2), if is_max { [a, b] } else { [b, a] });
+                let regimes =
+                    [(!Signs::NEGATIVE, above), (!Signs::POSITIVE, below), (Signs::ANY, general)];
+                self.push(Guarded(
+                    regimes
+                        .map(|(signs, formula)| Regime { guard: difference, signs, formula })
+                        .into(),
+                    E::entire(),
+                ))
+            }
+            BinaryFunction::Pow => constant
+                .and_then(|exponent| self.rational_power(a, exponent))
+                .unwrap_or_else(|| {
+                    let logarithm = self.push(Apply(Log, a));
+                    let product = self.push(Mul(b, logarithm));
+                    let formula = self.push(Apply(Exp, product));
+                    self.push(Guarded(
+                        vec![Regime { guard: a, signs: Signs::POSITIVE, formula }],
+                        E::entire(),
+                    ))
+                }),
+            BinaryFunction::Atan2 => {
+                let [direct, turned] = [(a, b), (b, a)].map(|(y, x)| {
+                    let tangent = self.div(y, x);
+                    self.push(Apply(Atan, tangent))
+                });
+                let mut regimes =
+                    vec![Regime { guard: b, signs: Signs::POSITIVE, formula: direct }];
+                for (signs, sign) in [(Signs::POSITIVE, 1), (Signs::NEGATIVE, -1)] {
+                    let axis = self.half_pi(sign);
+                    regimes.push(Regime { guard: a, signs, formula: self.sub(axis, turned) });
+                }
+                self.push(Guarded(regimes, E::pi().hull(&E::pi().neg())))
+            }
+        }
+    }
+
+    fn rational_power(&mut self, base: usize, exponent: &Rational) -> Option<usize> {
+        let small = |part: Option<i64>| u32::try_from(part?.unsigned_abs()).ok();
+        let (p, q) = (
+            small(exponent.numerator().to_i64())?,
+            small(exponent.denominator().to_i64()).filter(|&q| q <= MAX_ROOT)?,
+        );
+        let root = if q == 1 { base } else { self.push(Root(base, q)) };
+        let power = self.power(root, p);
+        Some(if exponent.is_negative() { self.push(Recip(power)) } else { power })
+    }
+}

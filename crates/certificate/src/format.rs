@@ -1,0 +1,304 @@
+//! The certificate as data. In JSON a variant is `{"its-name": fields}`, or just its name if it has
+//! none; several unnamed fields are an array.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::Signed;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+pub use crate::algebra::Signs;
+use crate::error::ensure;
+use crate::{Fault, Invalid, limits};
+
+/// The version that this release writes.
+pub const VERSION: u64 = 1;
+
+/// A position in [`Check::terms`].
+pub type TermId = usize;
+/// An atom's position in [`Proof::atoms`] plus one, negated for its negation.
+pub type Literal = i64;
+/// Coefficients, each with powers of numeric terms, which count as variables.
+pub type Polynomial = Vec<(Number, Vec<(TermId, u32)>)>;
+
+/// A rational, written `"-3"` or `"-3/4"`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Number(pub BigRational);
+
+/// Evidence for each check of a problem, in order.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Certificate {
+    version: u64,
+    /// One for each check.
+    pub checks: Vec<Check>,
+}
+
+/// An answer with its evidence.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Check {
+    /// The terms that the evidence mentions, each after its operands.
+    pub terms: Vec<Term>,
+    /// The answer.
+    pub claim: Claim,
+}
+
+/// One node of a term.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Term {
+    /// A constant.
+    Number(Number),
+    /// A name, and how many variables of that name the problem mentions that were declared earlier.
+    Variable(String, usize),
+    /// An operator or function, by its SMT-LIB name, and its operands.
+    Apply(String, Vec<TermId>),
+    /// A base and a whole exponent.
+    Power(TermId, u32),
+    /// Variables and a body.
+    Forall(Vec<TermId>, TermId),
+    /// Variables and a body.
+    Exists(Vec<TermId>, TermId),
+}
+
+/// What is claimed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Claim {
+    /// The model makes the assertions true.
+    Sat(Model),
+    /// The model makes the assertions true, loosened by the statement's precision.
+    DeltaSat(Model),
+    /// The assertions give the empty clause.
+    Unsat(Proof),
+    /// The optimum lies between two bounds that are within the statement's gap.
+    Optimum {
+        /// A model in which the objective is at least as good as `attained`.
+        model: Model,
+        /// The upper bound of a minimum, or the lower bound of a maximum.
+        attained: Number,
+        /// The other bound.
+        bound: Number,
+        /// The empty clause, from the assertions and "the objective is better than `bound`".
+        proof: Proof,
+    },
+    /// The assertions imply each of some linear constraints.
+    Implies {
+        /// The constraints.
+        faces: Vec<TermId>,
+        /// Has the unit clause of each face among its steps.
+        proof: Proof,
+    },
+    /// There is no evidence, for this reason. It counts as one trusted step.
+    Unproved(String),
+}
+
+/// Values for variables; the others are 0 or false.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Model {
+    /// For variables, and for roots and divisions by zero that must be known exactly.
+    pub values: Vec<(TermId, Value)>,
+    /// Equations that have a common solution in the box of the [`Value::Interval`]s.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub existence: Option<Existence>,
+    /// Quantified formulas, each with a refutation of "the body is not true" for `forall`, or "not
+    /// false" for `exists`, after the values are put in for its free variables.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub quantifiers: Vec<(TermId, Proof)>,
+}
+
+/// The value of a term.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Value {
+    /// A truth value.
+    Boolean(bool),
+    /// A rational.
+    Number(Number),
+    /// A root of the polynomial with these whole coefficients, lowest first, between two numbers at
+    /// which it has opposite signs.
+    Root(Vec<Number>, Number, Number),
+    /// Some number between these.
+    Interval(Number, Number),
+}
+
+/// Krawczyk's test, at the middle of the box.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Existence {
+    /// Comparisons whose sides are equal at the solution, as many as there are intervals.
+    pub equations: Vec<TermId>,
+    /// Roughly the inverse of their Jacobian: a row for each interval, a column for each equation.
+    pub inverse: Vec<Vec<Number>>,
+}
+
+/// Clauses, each justified by a rule.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Proof {
+    /// What the literals mean.
+    pub atoms: Vec<Atom>,
+    /// Each clause and why it holds.
+    pub steps: Vec<(Vec<Literal>, Rule)>,
+}
+
+/// A statement that is either true or false.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Atom {
+    /// The formula is true, rather than false or undefined.
+    Holds(TermId),
+    /// The polynomial has one of the signs. An undefined term counts as 0 in it.
+    Sign(Polynomial, Signs),
+}
+
+/// Why a clause holds. Each rule shows that the negations of its literals contradict each other.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Rule {
+    /// By what the claim assumes of this formula.
+    Assumption(TermId),
+    /// By the truth table of this formula's connective.
+    Connective(TermId),
+    /// The first term is a comparison that is true or false, so the second, within it, is defined.
+    Defined(TermId, TermId),
+    /// By the meaning of this term's operator, where it is defined.
+    Definition(TermId),
+    /// These two divisions agree if they divide equal numbers by zero.
+    Congruence(TermId, TermId),
+    /// The body of this true `forall` or false `exists` is the same at these values.
+    Instance(TermId, Vec<Number>),
+    /// By a derivation on the signs of polynomials.
+    Arithmetic(Vec<Inference>),
+    /// By unit propagation on these earlier steps, in order.
+    Resolution(Vec<usize>),
+    /// Without evidence, by this method.
+    Trusted(String),
+}
+
+/// A step of a derivation. It adds a fact, a polynomial with its possible signs, to a list that
+/// starts with the clause's [`Atom::Sign`] literals, negated. A fact with no sign closes the case.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Inference {
+    /// The difference of the sides of a comparison that is known to be true or false.
+    Comparison(TermId),
+    /// A sum of products of facts.
+    Sum(Vec<Summand>),
+    /// The first fact is a constant times these powers of facts, which narrows the first factor.
+    Factor(usize, Vec<(usize, u32)>),
+    /// One case for each set of signs of the polynomial. The cases follow in order.
+    Split(Polynomial, Vec<Signs>),
+    /// The cases `p <= 0` and `p - 1 >= 0`, for a polynomial with whole values.
+    Branch(Polynomial),
+    /// These facts in one variable are contradictory. The numbers separate their roots.
+    Univariate(Vec<usize>, Vec<Number>),
+    /// These conditions are contradictory, by a search over boxes.
+    Intervals(Vec<Condition>, Vec<Move>),
+}
+
+/// A product of a polynomial, a square and powers of facts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Summand {
+    /// Its sign is known only if it is constant.
+    pub times: Polynomial,
+    /// The base of the square.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub square: Option<Polynomial>,
+    /// Facts with exponents.
+    pub facts: Vec<(usize, u32)>,
+}
+
+/// A constraint of a search over boxes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Condition {
+    /// A fact, evaluated as this term, which expands to its polynomial.
+    Fact(usize, TermId),
+    /// What is known about this comparison.
+    Comparison(TermId),
+}
+
+/// A step of a search over boxes, which starts from the whole space.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Move {
+    /// Forward-backward contraction by this condition.
+    Contract(usize),
+    /// Contraction by the mean-value form of a linear combination of conditions, about a point with
+    /// a coordinate for each variable.
+    Combine(Vec<(usize, Number)>, Vec<Number>),
+    /// Goes on where this variable is at most the number, and keeps the rest for later.
+    Split(usize, Number),
+    /// The box is empty. Goes on with the part that was kept last.
+    Close,
+}
+
+impl Certificate {
+    /// A certificate of the current version.
+    pub fn new(checks: Vec<Check>) -> Self {
+        Self { version: VERSION, checks }
+    }
+
+    /// Reads a certificate of this or any earlier version.
+    pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, Invalid> {
+        /// Read first, so that a later format is refused by its version and not by a new field.
+        #[derive(Deserialize)]
+        struct Header {
+            version: u64,
+        }
+        let json = json.as_ref();
+        ensure(json.len() <= limits::MAX_BYTES, Fault::Limit("bytes"))?;
+        let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
+        let malformed = |error: serde_json::Error| Fault::Malformed(error.to_string());
+        let Header { version } = serde_json::from_slice(json).map_err(malformed)?;
+        ensure(version == VERSION, Fault::Version(version))?;
+        Ok(serde_json::from_slice(json).map_err(malformed)?)
+    }
+
+    /// The certificate on one line.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("every part has a JSON form")
+    }
+}
+
+impl From<&boxwood_num::Rational> for Number {
+    fn from(value: &boxwood_num::Rational) -> Self {
+        Self(value.into())
+    }
+}
+
+impl Serialize for Number {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Number {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        if text.len() > limits::MAX_DIGITS {
+            return Err(de::Error::custom(Fault::Limit("digits")));
+        }
+        let (numerator, denominator) = text.split_once('/').unwrap_or((&text, "1"));
+        let whole = |digits: &str| {
+            let magnitude = digits.strip_prefix('-').unwrap_or(digits);
+            digits.parse::<BigInt>().ok().filter(|_| magnitude.bytes().all(|b| b.is_ascii_digit()))
+        };
+        match (whole(numerator), whole(denominator)) {
+            // Reducing would let a file buy a long gcd with every number; comparison does not need it.
+            (Some(n), Some(d)) if d.is_positive() => Ok(Self(BigRational::new_raw(n, d))),
+            _ => Err(de::Error::custom("expected a number such as \"-3/4\"")),
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! The value of a numeric term in a model.
+
+use std::collections::HashMap;
+
+use boxwood_budget::Budget;
+use boxwood_expr::{BinaryFunction, Division, Node, Term, UnaryFunction};
+use boxwood_num::{Integer, Rational};
+use num_rational::BigRational;
+use num_traits::Zero;
+
+use super::{Evaluation, Shown};
+use crate::Fault;
+use crate::algebra::{Polynomial, Signs, pay_for};
+use crate::enclosure::{Program, Range, Slots};
+use crate::error::{Result, ensure};
+use crate::format::Value;
+
+/// A quotient of polynomials in the model's roots, whose denominator is not zero there.
+#[derive(Clone, Debug)]
+pub(super) struct Fraction(Polynomial, Polynomial);
+
+impl Fraction {
+    fn constant(value: BigRational) -> Self {
+        Self(Polynomial::constant(value), Polynomial::one())
+    }
+
+    fn neg(&self) -> Self {
+        Self(self.0.clone().neg(), self.1.clone())
+    }
+
+    fn recip(&self) -> Self {
+        Self(self.1.clone(), self.0.clone())
+    }
+
+    fn add(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        if self.1 == other.1 {
+            return Ok(Self(self.0.clone().add(other.0.clone(), budget)?, self.1.clone()));
+        }
+        let numerator = self.0.mul(&other.1, budget)?.add(other.0.mul(&self.1, budget)?, budget)?;
+        Ok(Self(numerator, self.1.mul(&other.1, budget)?))
+    }
+
+    fn mul(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        Ok(Self(self.0.mul(&other.0, budget)?, self.1.mul(&other.1, budget)?))
+    }
+
+    fn pow(&self, exponent: u32, budget: &Budget) -> Result<Self> {
+        Ok(Self(self.0.pow(exponent, budget)?, self.1.pow(exponent, budget)?))
+    }
+
+    fn as_rational(&self) -> Option<BigRational> {
+        let constant = |p: &Polynomial| {
+            (p.evident_signs() != Signs::ANY)
+                .then(|| p.0.values().next().cloned().unwrap_or_default())
+        };
+        Some(constant(&self.0)? / constant(&self.1)?)
+    }
+}
+
+impl Evaluation<'_, '_> {
+    /// Records a term's exact value if it can be had, and its resolved form.
+    pub(super) fn number(&mut self, term: Term, shown: &HashMap<Term, Shown>) -> Result<()> {
+        let terms = &mut self.checker.table.terms;
+        let (mut exact, mut resolved) = (None, term);
+        if let Node::Ite(condition, a, b) = terms.node(term) {
+            let Shown { holds, fails } = shown[&condition];
+            if let Some(branch) = holds.then_some(a).or(fails.then_some(b)) {
+                (exact, resolved) = (self.exact.get(&branch).cloned(), self.resolved[&branch]);
+            }
+        } else {
+            let children = terms.children(term).to_vec();
+            resolved = terms.rebuild(
+                term,
+                &children.iter().map(|child| self.resolved[child]).collect::<Vec<_>>(),
+            );
+            if let Some(operands) = children
+                .iter()
+                .map(|child| self.exact.get(child).cloned())
+                .collect::<Option<Vec<_>>>()
+            {
+                // A number too large to compute may still be enclosed.
+                exact = self.exact_value(term, &operands).or_else(|fault| {
+                    if let Fault::Limit(_) = fault { Ok(None) } else { Err(fault) }
+                })?;
+            }
+        }
+        if let Some(value) = exact.as_ref().and_then(Fraction::as_rational) {
+            resolved = self.checker.table.terms.number(Rational::from(&value));
+            exact = Some(Fraction::constant(value));
+        }
+        self.exact.extend(exact.map(|value| (term, value)));
+        self.resolved.insert(term, resolved);
+        Ok(())
+    }
+
+    /// The sign of `a - b`, if both are exact.
+    pub(super) fn exact_signs(&mut self, [a, b]: [Term; 2]) -> Result<Option<Signs>> {
+        let Some((a, b)) = self.exact.get(&a).cloned().zip(self.exact.get(&b).cloned()) else {
+            return Ok(None);
+        };
+        self.order(&a, &b).map(Some)
+    }
+
+    /// `a - b` as a program over the variables that are not rational.
+    pub(super) fn program(&self, sides: [Term; 2], slots: &mut Slots) -> Result<Program<Range>> {
+        let checker = &self.checker;
+        Ok(Program::difference(
+            &checker.table.terms,
+            sides.map(|side| self.resolved[&side]),
+            checker.division,
+            slots,
+            checker.budget,
+        )?)
+    }
+
+    /// The range of `a - b`, if it is certainly defined.
+    pub(super) fn enclose(&mut self, sides: [Term; 2]) -> Result<Option<Range>> {
+        let mut slots = Slots::default();
+        let program = self.program(sides, &mut slots)?;
+        let ranges: Vec<Range> = slots
+            .terms()
+            .iter()
+            .map(|&term| self.point.range(term, &self.checker.table.terms))
+            .collect();
+        Ok(program.range(&ranges, self.checker.budget)?)
+    }
+
+    fn sign(&mut self, value: &Fraction) -> Result<Signs> {
+        Ok(self.point.sign(&value.0, self.checker.budget)?
+            * self.point.sign(&value.1, self.checker.budget)?)
+    }
+
+    fn order(&mut self, a: &Fraction, b: &Fraction) -> Result<Signs> {
+        self.sign(&a.add(&b.neg(), self.checker.budget)?)
+    }
+
+    /// The exact number that the model gives for a term.
+    fn given(&self, term: Term) -> Result<Option<Fraction>> {
+        Ok(match self.values.get(&term) {
+            Some(Value::Number(value)) => {
+                pay_for(&value.0, self.checker.budget)?;
+                Some(Fraction::constant(value.0.reduced()))
+            }
+            Some(Value::Root(..)) => Some(Fraction(Polynomial::variable(term), Polynomial::one())),
+            _ => None,
+        })
+    }
+
+    fn exact_value(&mut self, term: Term, x: &[Fraction]) -> Result<Option<Fraction>> {
+        let budget = self.checker.budget;
+        let pick = |signs: Signs, a: Fraction, b: Fraction| {
+            Some(if signs == Signs::NEGATIVE { a } else { b })
+        };
+        Ok(match self.checker.table.terms.node(term) {
+            Node::Number(value) => Some(Fraction::constant(value.into())),
+            Node::Variable(_) if !self.values.contains_key(&term) => {
+                Some(Fraction::constant(BigRational::zero()))
+            }
+            Node::Variable(_) => self.given(term)?,
+            Node::Add(_) => {
+                Some(x[1..].iter().try_fold(x[0].clone(), |sum, next| sum.add(next, budget))?)
+            }
+            Node::Mul(_) => Some(
+                x[1..].iter().try_fold(x[0].clone(), |product, next| product.mul(next, budget))?,
+            ),
+            Node::Neg(_) => Some(x[0].neg()),
+            Node::Power(_, exponent) => Some(x[0].pow(exponent, budget)?),
+            Node::Div(..) => self.quotient(term, &x[0], &x[1])?,
+            Node::Unary(UnaryFunction::Abs, _) => pick(self.sign(&x[0])?, x[0].neg(), x[0].clone()),
+            Node::Unary(UnaryFunction::Floor, _) => {
+                x[0].as_rational().map(|value| Fraction::constant(value.floor()))
+            }
+            Node::Unary(UnaryFunction::Sqrt, _) => {
+                self.power(term, &x[0], &Rational::ratio(1, 2))?
+            }
+            Node::Binary(BinaryFunction::Min, ..) => {
+                pick(self.order(&x[0], &x[1])?, x[0].clone(), x[1].clone())
+            }
+            Node::Binary(BinaryFunction::Max, ..) => {
+                pick(self.order(&x[0], &x[1])?, x[1].clone(), x[0].clone())
+            }
+            Node::Binary(BinaryFunction::Pow, ..) => match x[1].as_rational() {
+                Some(exponent) => self.power(term, &x[0], &exponent.into())?,
+                None => None,
+            },
+            _ => None,
+        })
+    }
+
+    /// A division by zero takes the model's value, which must be the same for equal dividends.
+    fn quotient(
+        &mut self,
+        term: Term,
+        dividend: &Fraction,
+        divisor: &Fraction,
+    ) -> Result<Option<Fraction>> {
+        if self.sign(divisor)? != Signs::ZERO {
+            return dividend.mul(&divisor.recip(), self.checker.budget).map(Some);
+        }
+        let (Division::Unspecified, Some(value)) = (self.checker.division, self.given(term)?)
+        else {
+            return Ok(None);
+        };
+        for (other_dividend, other_value) in self.quotients.clone() {
+            let differs = self.order(dividend, &other_dividend)? != Signs::ZERO;
+            ensure(differs || self.order(&value, &other_value)? == Signs::ZERO, Fault::Value)?;
+        }
+        self.quotients.push((dividend.clone(), value.clone()));
+        Ok(Some(value))
+    }
+
+    /// A whole power is computed. Any other takes the model's value, once that is verified.
+    fn power(
+        &mut self,
+        term: Term,
+        base: &Fraction,
+        exponent: &Rational,
+    ) -> Result<Option<Fraction>> {
+        let small = |part: &Integer| {
+            part.to_i64()
+                .and_then(|n| u32::try_from(n.unsigned_abs()).ok())
+                .ok_or(Fault::Limit("exponents"))
+        };
+        let (p, q, signs) =
+            (small(exponent.numerator())?, small(exponent.denominator())?, self.sign(base)?);
+        if (exponent.is_negative() && signs == Signs::ZERO) || (q > 1 && signs == Signs::NEGATIVE) {
+            return Ok(None);
+        }
+        let raised = if exponent.is_negative() { base.recip() } else { base.clone() }
+            .pow(p, self.checker.budget)?;
+        let (true, Some(value)) = (q > 1, self.given(term)?) else {
+            return Ok((q == 1).then_some(raised));
+        };
+        let is_root = self.order(&value.pow(q, self.checker.budget)?, &raised)? == Signs::ZERO;
+        ensure(is_root && self.sign(&value)? != Signs::NEGATIVE, Fault::Value)?;
+        Ok(Some(value))
+    }
+}

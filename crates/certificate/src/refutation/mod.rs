@@ -1,0 +1,229 @@
+//! Proofs: lists of clauses. A clause is checked by supposing all its literals false and finding a
+//! contradiction by its rule.
+
+mod boxes;
+mod definitions;
+mod derivation;
+mod knowledge;
+mod roots;
+
+use std::collections::{HashMap, HashSet};
+
+use boxwood_expr::{Division, Node, Sort, Term};
+use boxwood_num::Relation;
+pub use definitions::{congruence, definition, open};
+use derivation::Fact;
+use knowledge::{Knowledge, Values};
+
+use crate::Fault;
+use crate::algebra::Polynomial;
+use crate::claim::Checker;
+use crate::error::{Result, at, ensure};
+use crate::format::{self, Literal, Number, Proof, Rule};
+
+enum Atom {
+    Holds(Term),
+    Sign(Fact),
+}
+
+/// Formulas that a claim takes to be true, and ones that it takes not to be.
+struct Assumptions {
+    holding: HashSet<Term>,
+    failing: HashSet<Term>,
+}
+
+fn atom_of(atoms: &[Atom], literal: Literal) -> Result<&Atom> {
+    let position =
+        usize::try_from(literal.unsigned_abs()).ok().and_then(|number| number.checked_sub(1));
+    at(atoms, position.ok_or(Fault::Reference)?)
+}
+
+impl Checker<'_> {
+    /// Checks that `holding` cannot all be true while none of `failing` is.
+    pub(crate) fn refute(
+        &mut self,
+        holding: &[Term],
+        failing: &[Term],
+        proof: &Proof,
+    ) -> Result<()> {
+        self.steps(holding, failing, proof)?;
+        ensure(proof.steps.iter().any(|(clause, _)| clause.is_empty()), Fault::Goal)
+    }
+
+    /// Checks that each goal is true wherever all of `holding` are.
+    pub(crate) fn derive(&mut self, holding: &[Term], proof: &Proof, goals: &[Term]) -> Result<()> {
+        let atoms = self.steps(holding, &[], proof)?;
+        let mut proved = HashSet::new();
+        for (clause, _) in &proof.steps {
+            match clause[..] {
+                [] => return Ok(()),
+                [unit] if unit > 0 => proved.extend(match atom_of(&atoms, unit)? {
+                    Atom::Holds(formula) => Some(*formula),
+                    Atom::Sign(_) => None,
+                }),
+                _ => {}
+            }
+        }
+        ensure(goals.iter().all(|goal| proved.contains(goal)), Fault::Goal)
+    }
+
+    fn steps(&mut self, holding: &[Term], failing: &[Term], proof: &Proof) -> Result<Vec<Atom>> {
+        let [holding, failing] = [holding, failing].map(|list| list.iter().copied().collect());
+        let assumptions = Assumptions { holding, failing };
+        let read = |atom: &format::Atom| match atom {
+            format::Atom::Holds(id) => self.table.formula(*id).map(Atom::Holds),
+            format::Atom::Sign(polynomial, signs) => Ok(Atom::Sign(Fact {
+                polynomial: Polynomial::read(polynomial, &self.table, self.budget)?,
+                signs: *signs,
+            })),
+        };
+        let atoms = proof.atoms.iter().map(read).collect::<Result<Vec<Atom>>>()?;
+        for (position, (clause, rule)) in proof.steps.iter().enumerate() {
+            self.step = Some(position);
+            self.budget.spend(20 + 10 * clause.len() as u64)?;
+            clause.iter().try_for_each(|&literal| atom_of(&atoms, literal).map(drop))?;
+            match rule {
+                Rule::Resolution(hints) => self.resolve(clause, hints, &proof.steps[..position])?,
+                Rule::Trusted(_) => self.trusted += 1,
+                _ => self.lemma(clause, rule, &atoms, &assumptions)?,
+            }
+        }
+        self.step = None;
+        Ok(atoms)
+    }
+
+    /// Each hinted clause is satisfied or unit in turn, until one is false.
+    fn resolve(
+        &self,
+        clause: &[Literal],
+        hints: &[usize],
+        earlier: &[(Vec<Literal>, Rule)],
+    ) -> Result<()> {
+        let mut false_literals: HashSet<Literal> = clause.iter().copied().collect();
+        for &hint in hints {
+            let hinted = &at(earlier, hint)?.0;
+            self.budget.spend(5 + 3 * hinted.len() as u64)?;
+            let mut open = hinted.iter().filter(|literal| !false_literals.contains(literal));
+            let Some(&unit) = open.next() else { return Ok(()) };
+            ensure(open.all(|&other| other == unit), Fault::Resolution)?;
+            false_literals.insert(-unit);
+        }
+        ensure(
+            false_literals.iter().any(|literal| false_literals.contains(&-literal)),
+            Fault::Resolution,
+        )
+    }
+
+    fn lemma(
+        &mut self,
+        clause: &[Literal],
+        rule: &Rule,
+        atoms: &[Atom],
+        assumptions: &Assumptions,
+    ) -> Result<()> {
+        let (mut known, mut facts) = (Knowledge::default(), Vec::new());
+        for &literal in clause {
+            match atom_of(atoms, literal)? {
+                Atom::Holds(formula) => known.suppose(&mut self.table.terms, *formula, literal < 0),
+                Atom::Sign(Fact { polynomial, signs }) => {
+                    self.budget.spend(20 * polynomial.0.len() as u64)?;
+                    facts.push(Fact {
+                        polynomial: polynomial.clone(),
+                        signs: if literal < 0 { *signs } else { !*signs },
+                    });
+                }
+            }
+        }
+        match rule {
+            Rule::Arithmetic(inferences) => return self.derivation(facts, &known, inferences),
+            Rule::Connective(id) => {
+                let formula = self.table.formula(*id)?;
+                self.budget.spend(5 * self.table.terms.children(formula).len() as u64)?;
+                known.apply_connective(&mut self.table.terms, formula);
+            }
+            _ => {
+                let (formula, holds) =
+                    self.consequence(rule, &known, assumptions)?.ok_or(Fault::DoesNotFollow)?;
+                known.suppose(&mut self.table.terms, formula, holds);
+            }
+        }
+        ensure(known.is_contradictory(), Fault::DoesNotFollow)
+    }
+
+    /// The formula that a rule shows to be true, or not true; `None` if its premises are missing.
+    fn consequence(
+        &mut self,
+        rule: &Rule,
+        known: &Knowledge,
+        assumptions: &Assumptions,
+    ) -> Result<Option<(Term, bool)>> {
+        let formula = match *rule {
+            Rule::Assumption(id) => {
+                let formula = self.table.formula(id)?;
+                let holds = assumptions.holding.contains(&formula);
+                return Ok(
+                    (holds || assumptions.failing.contains(&formula)).then_some((formula, holds))
+                );
+            }
+            Rule::Defined(comparison, part) => {
+                let (comparison, part) =
+                    (self.table.formula(comparison)?, self.table.number(part)?);
+                let terms = &mut self.table.terms;
+                // Every numeric operator but `ite` is undefined if an operand is.
+                let is_strict = |t| !matches!(terms.node(t), Node::Ite(..));
+                let parts = terms.reachable_through(&[comparison], is_strict);
+                self.budget.spend(5 * parts.len() as u64)?;
+                let is_needed =
+                    matches!(terms.node(comparison), Node::Compare(..)) && parts.contains(&part);
+                (is_needed && known.is_defined(terms, comparison))
+                    .then(|| terms.compare(Relation::Equal, part, part))
+            }
+            Rule::Definition(id) => {
+                let term = self.table.number(id)?;
+                let terms = &mut self.table.terms;
+                definition(terms, term, self.division).filter(|_| known.has_value(terms, term))
+            }
+            Rule::Congruence(a, b) => {
+                let (a, b) = (self.table.number(a)?, self.table.number(b)?);
+                let terms = &mut self.table.terms;
+                let applies = self.division == Division::Unspecified
+                    && known.has_value(terms, a)
+                    && known.has_value(terms, b);
+                congruence(terms, a, b).filter(|_| applies)
+            }
+            Rule::Instance(id, ref values) => {
+                self.instance(self.table.formula(id)?, values, known)?
+            }
+            _ => None,
+        };
+        Ok(formula.map(|formula| (formula, true)))
+    }
+
+    fn instance(
+        &mut self,
+        quantified: Term,
+        values: &[Number],
+        known: &Knowledge,
+    ) -> Result<Option<Term>> {
+        let (variables, body, is_universal) =
+            open(&self.table.terms, quantified).ok_or(Fault::Term)?;
+        ensure(variables.len() == values.len(), Fault::Value)?;
+        let mut images = HashMap::new();
+        for (variable, value) in variables.into_iter().zip(values) {
+            let (image, terms) = (self.table.constant(value, self.budget)?, &mut self.table.terms);
+            let is_whole = terms.as_number(image).is_some_and(|number| number.is_integer());
+            ensure(
+                terms.sort(variable) == Sort::Real
+                    || (terms.sort(variable) == Sort::Int && is_whole),
+                Fault::Value,
+            )?;
+            images.insert(variable, image);
+        }
+        let terms = &mut self.table.terms;
+        self.budget.spend(100 * terms.reachable(&[body]).len() as u64)?;
+        let instance = terms.substitute(body, |variable| images.get(&variable).copied());
+        let needed = if is_universal { Values::TRUE } else { Values::FALSE };
+        Ok((known.values(terms, quantified) == needed)
+            .then(|| if is_universal { instance } else { terms.not(instance) }))
+    }
+}

@@ -1,0 +1,108 @@
+//! The question that a certificate must answer. It comes from the problem, never the certificate.
+
+use boxwood_expr::{Division, Node, Term, Terms};
+use boxwood_num::{Rational, Relation};
+
+/// One check of a problem, with the settings that give it its meaning.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub(crate) terms: Terms,
+    pub(crate) assertions: Vec<Term>,
+    /// The term, and how a better value compares with a worse.
+    pub(crate) objective: Option<(Term, Relation)>,
+    pub(crate) gap: Rational,
+    pub(crate) precision: Option<Rational>,
+    pub(crate) division: Division,
+}
+
+impl Statement {
+    /// Whether these formulas can all be true, with SMT-LIB's division.
+    pub fn new(terms: Terms, assertions: &[Term]) -> Self {
+        let (assertions, gap) = (assertions.to_vec(), Rational::ratio(1, 1_000_000));
+        Self {
+            terms,
+            assertions,
+            objective: None,
+            gap,
+            precision: None,
+            division: Division::Unspecified,
+        }
+    }
+
+    /// Asks for the least value of a term too. A model alone is then no answer.
+    #[must_use]
+    pub fn minimizing(mut self, objective: Term) -> Self {
+        self.objective = Some((objective, Relation::Less));
+        self
+    }
+
+    /// Asks for the greatest value of a term too.
+    #[must_use]
+    pub fn maximizing(mut self, objective: Term) -> Self {
+        self.objective = Some((objective, Relation::Greater));
+        self
+    }
+
+    /// Bounds of an optimum must differ by at most `gap * max(1, |b|)`, for one of them `b`. The
+    /// default is 1e-6.
+    #[must_use]
+    pub fn with_gap(mut self, gap: Rational) -> Self {
+        self.gap = gap;
+        self
+    }
+
+    /// Accepts a model of the assertions with each comparison loosened by `delta`.
+    #[must_use]
+    pub fn with_precision(mut self, delta: Rational) -> Self {
+        self.precision = Some(delta);
+        self
+    }
+
+    /// Sets the meaning of division by zero.
+    #[must_use]
+    pub fn with_division(mut self, division: Division) -> Self {
+        self.division = division;
+        self
+    }
+
+    /// Reads each equation `a = b` as `-tolerance <= a - b <= tolerance`.
+    #[must_use]
+    pub fn with_equality_tolerance(mut self, tolerance: &Rational) -> Self {
+        if tolerance.is_positive() {
+            self.assertions = self.terms.rewrite(&self.assertions, |terms, term| {
+                let Node::Compare(Relation::Equal, a, b) = terms.node(term) else { return term };
+                let difference = terms.sub(a, b);
+                let sides = [
+                    (Relation::GreaterEqual, -tolerance),
+                    (Relation::LessEqual, tolerance.clone()),
+                ];
+                let bounds = sides.map(|(relation, end)| {
+                    let end = terms.number(end);
+                    terms.compare(relation, difference, end)
+                });
+                terms.and(&bounds)
+            });
+        }
+        self
+    }
+
+    /// The arena of the terms.
+    pub fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    /// The formulas, with any tolerance applied.
+    pub fn assertions(&self) -> &[Term] {
+        &self.assertions
+    }
+
+    /// The objective, and how a better value compares with a worse: `<` for a minimum.
+    pub fn objective(&self) -> Option<(Term, Relation)> {
+        self.objective
+    }
+
+    /// The meaning of division by zero.
+    pub fn division(&self) -> Division {
+        self.division
+    }
+}
