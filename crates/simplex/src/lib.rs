@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod bound;
+mod estimate;
 pub mod float;
 mod incremental;
 pub mod parametric;
@@ -25,6 +26,12 @@ fn common_denominator(values: &[Rational]) -> Integer {
 /// The numerator of `value` when it is written over `denominator`, a multiple of its own.
 fn numerator_over(value: &Rational, denominator: &Integer) -> Integer {
     denominator.div_exact(value.denominator()) * value.numerator()
+}
+
+/// `values` times their common denominator.
+fn integer_multiple(values: &[Rational]) -> Vec<Integer> {
+    let denominator = common_denominator(values);
+    values.iter().map(|value| numerator_over(value, &denominator)).collect()
 }
 
 /// The budget units that one multiplication with its share of a gcd takes on numbers of `bits` bits.

@@ -43,6 +43,11 @@ impl Row {
         Rational::new(self.entries[slot].numerator.clone(), self.denominator.clone())
     }
 
+    /// The coefficient of `variable`, which may be absent.
+    pub(crate) fn coefficient_of(&self, variable: Variable) -> Rational {
+        self.slot_of(variable).map_or_else(Rational::zero, |slot| self.coefficient(slot))
+    }
+
     pub(crate) fn slot_of(&self, variable: Variable) -> Option<usize> {
         self.entries.iter().position(|entry| entry.variable == variable)
     }
@@ -54,7 +59,6 @@ impl Row {
             self.entries.iter_mut().for_each(|entry| entry.numerator = -&entry.numerator);
         }
         self.denominator = pivot.numerator.abs();
-        self.remove_common_factor();
         self
     }
 
@@ -138,11 +142,9 @@ impl Tableau {
         })
     }
 
-    /// The coefficient of `variable` in the row of `basic`.
-    pub(crate) fn coefficient(&self, basic: Variable, variable: Variable) -> Rational {
-        let cell = self.columns[variable.index()].iter().find(|cell| cell.basic == basic);
-        let place = cell.zip(self.rows[basic.index()].as_ref());
-        place.map_or_else(Rational::zero, |(cell, row)| row.coefficient(cell.row_slot as usize))
+    /// The row of `variable`, if it has one.
+    pub(crate) fn row(&self, variable: Variable) -> Option<&Row> {
+        self.rows[variable.index()].as_ref()
     }
 
     /// Rewrites a combination of variables over the nonbasic variables.
@@ -186,11 +188,7 @@ impl Tableau {
     pub(crate) fn pivot(&mut self, leaving: Variable, mut row: Row, slot: usize, keep_row: bool) {
         self.remove_row(leaving);
         row.entries.push(Entry::new(leaving, -&row.denominator));
-        self.eliminate(row, slot, keep_row);
-    }
 
-    /// Given `row = 0`, makes the variable at `slot` basic. It gets a row only if `keep_row`.
-    pub(crate) fn eliminate(&mut self, row: Row, slot: usize, keep_row: bool) {
         let entering = row.entries[slot].variable;
         let solved = row.solve_for(slot);
         for (slot, entry) in solved.entries.iter().enumerate() {

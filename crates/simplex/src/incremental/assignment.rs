@@ -6,7 +6,8 @@ use boxwood_budget::Budget;
 use boxwood_num::{Rational, Sign};
 
 use super::Simplex;
-use super::value::{Sum, Value, estimate};
+use super::value::Value;
+use crate::estimate::{Sum, estimate};
 use crate::tableau::Row;
 use crate::{Side, Variable};
 

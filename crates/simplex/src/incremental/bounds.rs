@@ -3,7 +3,7 @@
 
 use boxwood_num::Rational;
 
-use super::value::estimate;
+use crate::estimate::estimate;
 use crate::{Bound, Premise, Side, Variable};
 
 /// The link of a side that has no bound. It is past the end of any stack.

@@ -19,6 +19,7 @@ mod worklist;
 
 use boxwood_num::Rational;
 
+use crate::estimate::estimate;
 use crate::tableau::Tableau;
 use crate::{Bound, Conflict, Premise, Side, Variable};
 use bounds::Bounds;
@@ -26,7 +27,7 @@ pub use check::Feasibility;
 use check::Search;
 pub use maximize::Optimum;
 pub use propagate::{Cause, ImpliedBound};
-use value::{Value, estimate};
+use value::Value;
 use worklist::Worklist;
 
 /// What a [`Simplex`] has done so far.

@@ -10,7 +10,7 @@ use boxwood_num::{Rational, Sign};
 
 use super::Simplex;
 use super::bounds::Asserted;
-use super::value::Sum;
+use crate::estimate::Sum;
 use crate::{Bound, Premise, Side, Variable};
 
 /// Longer rows seldom imply anything, and give weak explanations when they do.

@@ -1,50 +1,8 @@
-//! Values `r + k * delta` for an infinitesimal `delta > 0`, which turn strict bounds into weak ones,
-//! and floating-point estimates that spare most exact comparisons.
-
-use std::cmp::Ordering;
+//! Values `r + k * delta` for an infinitesimal `delta > 0`, which turn strict bounds into weak ones.
 
 use boxwood_num::Rational;
 
 use crate::{Bound, Side};
-
-/// Estimates keep to `1 / RANGE ..= RANGE`, so a sum of products neither overflows nor underflows.
-const RANGE: f64 = 1e140;
-/// Well above the relative error of an estimate or of one floating-point operation.
-const ROUNDING_ERROR: f64 = 16.0 * f64::EPSILON;
-
-/// `value` to within a few units in the last place, or NaN, which fails every comparison.
-pub(super) fn estimate(value: &Rational) -> f64 {
-    if value.is_zero() {
-        return 0.0;
-    }
-    let near = value.to_f64();
-    if (1.0 / RANGE..=RANGE).contains(&near.abs()) { near } else { f64::NAN }
-}
-
-/// A floating-point sum of estimates, or of products of two, that knows how wrong it can be.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Sum {
-    pub(super) total: f64,
-    magnitude: f64,
-    terms: f64,
-}
-
-impl Sum {
-    #[must_use]
-    pub(super) fn plus(self, term: f64) -> Self {
-        Self {
-            total: self.total + term,
-            magnitude: self.magnitude + term.abs(),
-            terms: self.terms + 1.0,
-        }
-    }
-
-    /// How the exact sum compares with zero, if rounding cannot have changed that.
-    pub(super) fn certain_sign(self) -> Option<Ordering> {
-        let error = self.magnitude * (self.terms + 1.0) * ROUNDING_ERROR;
-        if self.total.abs() > error { self.total.partial_cmp(&0.0) } else { None }
-    }
-}
 
 /// `real + delta * infinitesimal`. The derived order is the order of these numbers.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -17,6 +17,7 @@ use boxwood_num::{Integer, Rational};
 
 use super::cone::{Cone, ConstraintSet, Ray};
 use super::dictionary::Dictionary;
+use super::primal::Primal;
 use super::solution::Witness;
 use super::{AffineForm, Program, Region, RegionKind};
 
@@ -30,7 +31,7 @@ struct Discovery {
 }
 
 struct Walk<'a> {
-    dictionary: &'a mut Dictionary,
+    primal: Primal<'a>,
     budget: &'a Budget,
     /// The number of coordinates before `t`.
     parts: usize,
@@ -56,7 +57,14 @@ pub(super) fn explore(
     }
     let above_zero = AffineForm::new(Rational::zero(), []).extended(parts, 1);
     let floor = prune_negative.then(|| cone.cut(&above_zero, budget)).transpose()?;
-    let mut walk = Walk { dictionary, budget, parts, cone, optima: vec![], descents: vec![] };
+    let mut walk = Walk {
+        primal: Primal::new(dictionary),
+        budget,
+        parts,
+        cone,
+        optima: vec![],
+        descents: vec![],
+    };
     walk.confirm_lines()?;
     walk.confirm_corners()?;
     let mut regions = walk.unbounded_regions();
@@ -74,21 +82,20 @@ fn is_finite(ray: &Ray) -> bool {
 impl Walk<'_> {
     /// Whether `t` is at most the true minimum at this generator. If not, it is cut off.
     fn confirm(&mut self, generator: &[Integer]) -> Result<bool, Exhausted> {
+        let generator: Vec<_> = generator.iter().cloned().map(Rational::from).collect();
         let (weights, height) = (&generator[..self.parts], &generator[self.parts]);
-        match self.dictionary.minimize(weights, self.budget)? {
-            Ok(minimum) if minimum >= Rational::from(height.clone()) => return Ok(true),
-            Ok(_) => {
-                let witness = self.dictionary.vertex();
-                let normal = witness.objective.extended(self.parts, -1);
-                let constraint = self.cone.cut(&normal, self.budget)?;
-                self.optima.push(Discovery { witness, constraint });
-            }
-            Err(variable) => {
-                let descent = self.dictionary.ray(variable);
-                self.cone.cut(&descent.objective.extended(self.parts, 0), self.budget)?;
-                self.descents.push(descent);
-            }
+        if let Some(variable) = self.primal.minimize(weights, self.budget)? {
+            let descent = self.primal.dictionary.ray(variable);
+            self.cone.cut(&descent.objective.extended(self.parts, 0), self.budget)?;
+            self.descents.push(descent);
+            return Ok(false);
         }
+        let witness = self.primal.dictionary.vertex();
+        if witness.objective.weigh(weights) >= *height {
+            return Ok(true);
+        }
+        let constraint = self.cone.cut(&witness.objective.extended(self.parts, -1), self.budget)?;
+        self.optima.push(Discovery { witness, constraint });
         Ok(false)
     }
 

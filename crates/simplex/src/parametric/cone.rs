@@ -20,15 +20,66 @@ impl ConstraintSet {
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = usize> {
-        (0..64 * self.0.len()).filter(|&index| self.contains(index))
+        self.0
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &word)| ones(word).map(move |bit| 64 * index + bit))
     }
 
     pub(super) fn intersection(&self, other: &Self) -> Self {
         Self(self.0.iter().zip(&other.0).map(|(a, b)| a & b).collect())
     }
 
+    fn covers_intersection(&self, left: &Self, right: &Self) -> bool {
+        let own = self.0.iter().chain(std::iter::repeat(&0));
+        left.0.iter().zip(&right.0).zip(own).all(|((a, b), own)| a & b & !own == 0)
+    }
+
     pub(super) fn common_count(&self, other: &Self) -> usize {
         self.0.iter().zip(&other.0).map(|(a, b)| (a & b).count_ones() as usize).sum()
+    }
+}
+
+/// The positions of the bits that are set.
+fn ones(word: u64) -> impl Iterator<Item = usize> {
+    let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
+}
+
+/// For each block of 64 rays and each constraint, the rays at which it is tight.
+struct Incidence(Vec<Vec<u64>>);
+
+impl Incidence {
+    fn of(cone: &Cone) -> Self {
+        let block = |rays: &[Ray]| {
+            let mut words = vec![0; cone.constraints];
+            for (bit, ray) in rays.iter().enumerate() {
+                ray.tight.iter().for_each(|constraint| words[constraint] |= 1 << bit);
+            }
+            words
+        };
+        Self(cone.rays.chunks(64).map(block).collect())
+    }
+
+    /// The rays at which `needed` or more of `constraints` are tight, counted 64 rays at a time.
+    fn tight_on_at_least(
+        &self,
+        constraints: &ConstraintSet,
+        needed: usize,
+        budget: &Budget,
+    ) -> Vec<usize> {
+        let constraints: Vec<_> = constraints.iter().collect();
+        budget.record((self.0.len() * constraints.len() * needed / 16) as u64);
+        let (mut found, mut at_least) = (Vec::new(), vec![u64::MAX; needed + 1]);
+        for (block, words) in self.0.iter().enumerate() {
+            at_least[1..].fill(0);
+            for word in constraints.iter().map(|&constraint| words[constraint]).filter(|&w| w != 0)
+            {
+                (0..needed).rev().for_each(|count| at_least[count + 1] |= at_least[count] & word);
+            }
+            found.extend(ones(at_least[needed]).map(|bit| 64 * block + bit));
+        }
+        found
     }
 }
 
@@ -96,11 +147,12 @@ impl Cone {
     /// Replaces the rays below the hyperplane by the places where their edges cross it.
     fn cut_rays(&mut self, normal: &[Integer], budget: &Budget) -> Result<(), Exhausted> {
         let heights: Vec<_> = self.rays.iter().map(|ray| dot(normal, &ray.direction)).collect();
+        let incidence = Incidence::of(self);
         let mut crossings = Vec::new();
         for below in (0..heights.len()).filter(|&i| heights[i].sign() == Sign::Negative) {
-            budget.spend(self.scan_cost())?;
-            let is_above = |i: usize| heights[i].sign() == Sign::Positive;
-            for (above, mut tight) in self.edges_from(below, is_above, budget) {
+            budget.spend(1)?;
+            let edges = self.edges_from(below, &incidence, budget).into_iter();
+            for (above, mut tight) in edges.filter(|&(end, _)| heights[end].is_positive()) {
                 let end = |i: usize| (&self.rays[i].direction[..], &heights[i]);
                 tight.insert(self.constraints);
                 budget.record(4 * self.dimension as u64 * arithmetic_cost(heights[above].bits()));
@@ -123,27 +175,32 @@ impl Cone {
         Ok(())
     }
 
-    /// The wanted neighbours of a ray, each with the constraints tight on the edge between them. Two
-    /// rays are neighbours if no third is tight wherever both are.
+    /// The neighbours of a ray, each with the constraints tight on the edge between them: the rays
+    /// whose common tight constraints with it are maximal.
     fn edges_from(
         &self,
         start: usize,
-        wanted: impl Fn(usize) -> bool,
+        incidence: &Incidence,
         budget: &Budget,
     ) -> Vec<(usize, ConstraintSet)> {
-        let tight = |i: usize| &self.rays[i].tight;
+        let own = &self.rays[start].tight;
         let needed = self.dimension.saturating_sub(self.lines.len() + 2);
-        let near: Vec<usize> = (0..self.rays.len())
-            .filter(|&i| i != start && tight(i).common_count(tight(start)) >= needed)
-            .collect();
-        budget.record((near.len() * near.len() / 8) as u64);
-        let edge = |&end: &usize| {
-            let common = tight(start).intersection(tight(end));
-            let size = common.common_count(&common);
-            let is_edge = near.iter().all(|&i| i == end || tight(i).common_count(&common) < size);
-            is_edge.then_some((end, common))
-        };
-        near.iter().filter(|&&end| wanted(end)).filter_map(edge).collect()
+        let others = incidence
+            .tight_on_at_least(own, needed, budget)
+            .into_iter()
+            .filter(|&end| end != start && end < self.rays.len());
+        let mut near: Vec<_> =
+            others.map(|end| (self.rays[end].tight.common_count(own), end)).collect();
+        near.sort_unstable();
+        let mut edges: Vec<(usize, ConstraintSet)> = Vec::new();
+        for &(_, end) in near.iter().rev() {
+            let tight = &self.rays[end].tight;
+            if !edges.iter().any(|(_, larger)| larger.covers_intersection(own, tight)) {
+                edges.push((end, own.intersection(tight)));
+            }
+        }
+        budget.record((near.len() * (8 + edges.len()) / 8) as u64);
+        edges
     }
 }
 

@@ -1,108 +1,116 @@
-//! A feasible basis of the program, with the primal simplex steps that both explorations take.
+//! A feasible basis of the program, in the revised form: only the inverse of the basis is kept.
 //!
-//! Beside the program's variables the tableau has two columns that never enter the basis: the constant
-//! 1, and an infinitesimal that lifts each first basic variable by a random amount. The second breaks
-//! ties in the ratio test, so that degenerate programs seldom stall. The objective has one row for its
-//! constant and one for each parameter, so a column of the tableau holds a whole parametric cost.
+//! Each variable stands for its vector of coefficients, which has a coordinate for each equation and for
+//! each part of its cost: the constant and the parameters' coefficients. The tableau writes the unit
+//! vector of each equation in terms of the basic variables' vectors and the cost units. Writing any
+//! variable's vector that way shows how fast each basic variable falls as it grows, and its whole
+//! parametric reduced cost. A pivot therefore takes no longer for thousands of variables than for a few.
+//!
+//! Two more vectors are kept written out. One is the right-hand side. The other lifts each first basic
+//! variable by a random infinitesimal, which breaks ties, so that degenerate programs seldom stall.
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_num::{Integer, Rational, Sign};
+use boxwood_num::Rational;
 
 use super::solution::Witness;
 use super::{AffineForm, Program, Statistics};
-use crate::tableau::{Row, Tableau};
-use crate::{Bound, Conflict, Feasibility, STALL_LIMIT, Side, Simplex, Variable};
+use crate::Variable;
+use crate::tableau::{Entry, Row, Tableau};
 
 /// The lifts are drawn from `1..LIFT_RANGE`.
 const LIFT_RANGE: i64 = 1 << 10;
 
-/// A Farkas multiplier for each equation.
-type Multipliers = Vec<Rational>;
-
 /// The basic variable that first reaches zero as another grows.
 pub(super) struct Blocker {
     pub(super) variable: Variable,
-    is_immediate: bool,
+    pub(super) is_immediate: bool,
 }
 
+/// The tableau's variables are, in order: the program's, the cost units, the equations' units, the
+/// right-hand side and the lift.
 pub(super) struct Dictionary {
     tableau: Tableau,
-    /// The number of the program's variables, which come first in the tableau.
-    variables: u32,
-    /// The number of the objective's rows, which come last.
+    /// Each variable's vector, over the units.
+    pub(super) vectors: Vec<Vec<(Variable, Rational)>>,
     parts: usize,
+    equations: usize,
     pub(super) statistics: Statistics,
 }
 
 impl Dictionary {
-    /// A first feasible basis, or the proof that there is none.
-    pub(super) fn feasible(
-        program: &Program,
-        budget: &Budget,
-    ) -> Result<Result<Self, Multipliers>, Exhausted> {
-        let vertex = match find_vertex(program, budget)? {
-            Ok(vertex) => vertex,
-            Err(multipliers) => return Ok(Err(multipliers)),
-        };
-        let mut dictionary = Self {
-            tableau: Tableau::default(),
-            variables: program.costs.len() as u32,
-            parts: program.parameter_count() + 1,
-            statistics: Statistics::default(),
-        };
-        (0..dictionary.objective_row(dictionary.parts).0)
-            .for_each(|_| dictionary.tableau.add_variable());
-        let basis = dictionary.install_equations(program, &vertex, budget)?;
-        let mut rng = fastrand::Rng::with_seed(0);
-        for basic in basis {
-            let lift = (dictionary.lift(), rng.i64(1..LIFT_RANGE).into());
-            dictionary.define(basic, &[(basic, Rational::one()), lift]);
-        }
-        for part in 0..dictionary.parts {
-            let costs = program.costs.iter().chain([&program.fixed_cost]).zip(0..);
-            let terms: Vec<_> = costs.map(|(cost, j)| (Variable(j), cost.part(part))).collect();
-            dictionary.define(dictionary.objective_row(part), &terms);
-        }
-        Ok(Ok(dictionary))
-    }
-
-    fn one(&self) -> Variable {
-        Variable(self.variables)
-    }
-
-    fn lift(&self) -> Variable {
-        Variable(self.variables + 1)
-    }
-
-    fn objective_row(&self, part: usize) -> Variable {
-        Variable(self.variables + 2 + part as u32)
-    }
-
-    fn define(&mut self, basic: Variable, terms: &[(Variable, Rational)]) {
-        let row = self.tableau.express(terms);
-        self.tableau.set_row(basic, row);
-    }
-
-    /// Gaussian elimination that prefers the nonzero variables of `vertex`. Their columns are
-    /// independent, so they all become basic and the basis describes the vertex.
-    fn install_equations(
-        &mut self,
+    /// A basis for `vertex`, a solution whose nonzero variables have independent coefficients.
+    pub(super) fn new(
         program: &Program,
         vertex: &[Rational],
         budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        let mut dictionary = Self {
+            tableau: Tableau::default(),
+            vectors: vec![Vec::new(); program.costs.len()],
+            parts: program.parameter_count() + 1,
+            equations: program.equations.len(),
+            statistics: Statistics::default(),
+        };
+        (0..=dictionary.lift().0).for_each(|_| dictionary.tableau.add_variable());
+        dictionary.vectors =
+            program.costs.iter().map(|cost| dictionary.cost_vector(cost)).collect();
+        let mut right_side = dictionary.cost_vector(&program.fixed_cost);
+        for (index, equation) in program.equations.iter().enumerate() {
+            let unit = dictionary.unit(dictionary.parts + index);
+            equation.terms.iter().for_each(|(j, a)| dictionary.vectors[*j].push((unit, a.clone())));
+            right_side.push((unit, -&equation.value));
+        }
+        let mut rng = fastrand::Rng::with_seed(0);
+        let basis = dictionary.choose_basis(vertex, budget)?.into_iter();
+        let lift = basis.map(|basic| (basic, (-rng.i64(1..LIFT_RANGE)).into())).collect();
+        for (name, vector) in [(dictionary.right_side(), right_side), (dictionary.lift(), lift)] {
+            let row = dictionary.tableau.express(&vector);
+            dictionary.tableau.set_row(name, row);
+        }
+        Ok(dictionary)
+    }
+
+    /// The unit vector of a coordinate: the parts of the cost come first, then the equations.
+    fn unit(&self, coordinate: usize) -> Variable {
+        Variable((self.vectors.len() + coordinate) as u32)
+    }
+
+    /// The coordinate of a unit vector.
+    pub(super) fn coordinate(&self, unit: Variable) -> Option<usize> {
+        unit.index().checked_sub(self.vectors.len())
+    }
+
+    fn right_side(&self) -> Variable {
+        self.unit(self.parts + self.equations)
+    }
+
+    fn lift(&self) -> Variable {
+        self.unit(self.parts + self.equations + 1)
+    }
+
+    fn cost_vector(&self, cost: &AffineForm) -> Vec<(Variable, Rational)> {
+        let terms = (0..self.parts).map(|part| (self.unit(part), cost.part(part)));
+        terms.filter(|(_, coefficient)| !coefficient.is_zero()).collect()
+    }
+
+    /// Exchanges equations' units for variables, the nonzero ones of `vertex` first. The units of
+    /// redundant equations stay, and no variable's vector needs them.
+    fn choose_basis(
+        &mut self,
+        vertex: &[Rational],
+        budget: &Budget,
     ) -> Result<Vec<Variable>, Exhausted> {
+        let mut candidates: Vec<_> = self.variables_from(0).collect();
+        candidates.sort_by_key(|j| (vertex[j.index()].is_zero(), self.vectors[j.index()].len()));
         let mut basis = Vec::new();
-        for equation in &program.equations {
-            let terms = equation.terms.iter().map(|(j, a)| (Variable(*j as u32), a.clone()));
-            let terms: Vec<_> = terms.chain([(self.one(), -&equation.value)]).collect();
-            let row = self.tableau.express(&terms);
-            let candidates = row.entries.iter().map(|entry| entry.variable);
-            let chosen = candidates
-                .zip(0..)
-                .filter(|&(v, _)| v < self.one())
-                .min_by_key(|&(v, _)| (vertex[v.index()].is_zero(), self.tableau.column_length(v)));
-            if let Some((variable, slot)) = chosen {
-                self.tableau.eliminate(row, slot, true);
+        for variable in candidates {
+            if basis.len() == self.equations {
+                break;
+            }
+            let row = self.column(variable);
+            if let Some(slot) = row.entries.iter().position(|e| e.variable >= self.unit(self.parts))
+            {
+                self.tableau.pivot(variable, row, slot, true);
                 basis.push(variable);
             }
             budget.spend(self.tableau.take_work())?;
@@ -112,139 +120,102 @@ impl Dictionary {
 
     /// The program's variables from index `first` on.
     pub(super) fn variables_from(&self, first: u32) -> impl Iterator<Item = Variable> + use<> {
-        (first..self.variables).map(Variable)
+        (first..self.unit(0).0).map(Variable)
     }
 
-    /// The rate at which the objective changes with `variable`: zero if it is basic.
-    pub(super) fn reduced_cost(&self, variable: Variable) -> AffineForm {
-        self.read_column(variable).objective
+    /// The vector of `variable`, over the basic variables and the cost units.
+    pub(super) fn column(&mut self, variable: Variable) -> Row {
+        self.tableau.express(&self.vectors[variable.index()])
+    }
+
+    fn stored(&self, name: Variable) -> &Row {
+        self.tableau.row(name).expect("the right-hand side and the lift stay written out")
+    }
+
+    /// The rate at which the objective changes with the variable of `column`: zero if it is basic.
+    pub(super) fn cost(&self, column: &Row) -> AffineForm {
+        AffineForm::from_parts(self.parts, |part| column.coefficient_of(self.unit(part)))
     }
 
     /// The solution that the basis describes.
     pub(super) fn vertex(&self) -> Witness {
-        self.read_column(self.one())
+        self.witness(self.stored(self.right_side()), None)
     }
 
     /// The direction in which the solution moves as the nonbasic `variable` grows.
-    pub(super) fn ray(&self, variable: Variable) -> Witness {
-        let mut ray = self.read_column(variable);
-        let place = ray.values.partition_point(|&(index, _)| index < variable.index());
-        ray.values.insert(place, (variable.index(), Rational::one()));
-        ray
+    pub(super) fn ray(&mut self, variable: Variable) -> Witness {
+        let column = self.column(variable);
+        self.witness(&column, Some((variable.index(), Rational::one())))
     }
 
-    fn read_column(&self, variable: Variable) -> Witness {
-        let (mut parts, mut values) = (vec![Rational::zero(); self.parts], Vec::new());
-        for (basic, rate) in self.tableau.column(variable) {
-            match basic.index().checked_sub(self.objective_row(0).index()) {
-                Some(part) => parts[part] = rate,
-                None => values.push((basic.index(), rate)),
+    fn witness(&self, column: &Row, own: Option<(usize, Rational)>) -> Witness {
+        let basics = column.entries.iter().enumerate().filter(|(_, e)| e.variable < self.unit(0));
+        let values =
+            basics.map(|(slot, entry)| (entry.variable.index(), -column.coefficient(slot)));
+        let mut values: Vec<_> = values.chain(own).collect();
+        values.sort_unstable_by_key(|&(index, _)| index);
+        Witness { objective: self.cost(column), values }
+    }
+
+    /// The linear function of vectors, by coordinate, that gives the reduced cost when the parts of
+    /// the cost have these `weights`.
+    pub(super) fn prices(&self, weights: &[Rational]) -> Vec<Rational> {
+        let mut prices = weights.to_vec();
+        prices.resize(self.parts + self.equations, Rational::zero());
+        for (part, weight) in weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
+            for (coordinate, rate) in self.dependents(self.unit(part)) {
+                prices[coordinate] += rate * weight;
             }
         }
-        values.sort_unstable_by_key(|&(index, _)| index);
-        Witness { objective: AffineForm::from_parts(self.parts, |i| parts[i].clone()), values }
+        prices
+    }
+
+    /// The equations' coordinates whose units need `variable`, each with its coefficient.
+    pub(super) fn dependents(&self, variable: Variable) -> impl Iterator<Item = (usize, Rational)> {
+        let units = self.tableau.column(variable).filter(|&(unit, _)| unit < self.right_side());
+        units.filter_map(|(unit, rate)| Some((self.coordinate(unit)?, rate)))
     }
 
     /// The ratio test. Ties go to the first variable, as Bland's rule requires.
-    pub(super) fn blocker(&self, entering: Variable) -> Option<Blocker> {
-        let falling = self.tableau.column(entering);
-        let falling = falling.filter(|(v, rate)| *v < self.one() && rate.sign() == Sign::Negative);
-        let distances = falling.map(|(basic, rate)| {
-            let distance = |column| -(self.tableau.coefficient(basic, column) / &rate);
-            ([self.one(), self.lift()].map(distance), basic)
-        });
-        let (distance, variable) = distances.min()?;
-        Some(Blocker { variable, is_immediate: distance.iter().all(Rational::is_zero) })
+    pub(super) fn blocker(&self, column: &Row) -> Option<Blocker> {
+        let falling =
+            column.entries.iter().filter(|e| e.variable < self.unit(0) && !e.is_negative());
+        let mut nearest: Vec<_> = falling.collect();
+        let mut is_immediate = true;
+        for heights in [self.right_side(), self.lift()].map(|name| self.stored(name)) {
+            // Denominators are common to a row, so the numerators alone order the distances.
+            let distance = |entry: &&Entry| match heights.slot_of(entry.variable) {
+                Some(slot) => {
+                    Rational::new(-&heights.entries[slot].numerator, entry.numerator.clone())
+                }
+                None => Rational::zero(),
+            };
+            let distances: Vec<_> = nearest.iter().map(distance).collect();
+            let least = distances.iter().min()?;
+            is_immediate &= least.is_zero();
+            let mut is_least = distances.iter().map(|distance| distance == least);
+            nearest.retain(|_| is_least.next() == Some(true));
+        }
+        Some(Blocker { variable: nearest.iter().map(|entry| entry.variable).min()?, is_immediate })
     }
 
-    /// Exchanges a basic variable with a nonbasic one that it depends on.
+    /// Lets `entering`, whose column this is, take the place of a basic variable that it moves.
     pub(super) fn pivot(
         &mut self,
-        leaving: Variable,
         entering: Variable,
+        column: Row,
+        leaving: Variable,
         budget: &Budget,
     ) -> Result<(), Exhausted> {
-        let row = self.tableau.express(&[(leaving, Rational::one())]);
-        let slot = row.slot_of(entering).expect("the leaving variable depends on the entering one");
-        self.tableau.pivot(leaving, row, slot, true);
+        let slot =
+            column.slot_of(leaving).expect("the leaving variable moves with the entering one");
+        self.tableau.pivot(entering, column, slot, false);
         self.statistics.pivots += 1;
+        self.charge(budget)
+    }
+
+    /// Spends the work done since the last charge.
+    pub(super) fn charge(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         budget.spend(self.tableau.take_work())
     }
-
-    /// Solves the plain LP whose objective weighs the parts of the costs by `weights`.
-    /// Returns the minimum, or else a variable that can lower the cost for ever.
-    pub(super) fn minimize(
-        &mut self,
-        weights: &[Integer],
-        budget: &Budget,
-    ) -> Result<Result<Rational, Variable>, Exhausted> {
-        self.statistics.corners += 1;
-        let weighted = weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero());
-        let objective: Vec<_> =
-            weighted.map(|(part, w)| (self.objective_row(part), w.clone().into())).collect();
-        let mut stalls = 0;
-        loop {
-            let costs = self.tableau.express(&objective);
-            budget.spend(self.tableau.take_work())?;
-            let Some(entering) = self.choose_entering(&costs, stalls >= STALL_LIMIT) else {
-                let constant = costs.slot_of(self.one());
-                return Ok(
-                    Ok(constant.map_or_else(Rational::zero, |slot| costs.coefficient(slot))),
-                );
-            };
-            let Some(blocker) = self.blocker(entering) else { return Ok(Err(entering)) };
-            stalls = if blocker.is_immediate { stalls + 1 } else { 0 };
-            self.pivot(blocker.variable, entering, budget)?;
-        }
-    }
-
-    fn choose_entering(&self, costs: &Row, bland: bool) -> Option<Variable> {
-        let improving = costs.entries.iter().filter(|e| e.variable < self.one() && e.is_negative());
-        let chosen = if bland {
-            improving.min_by_key(|entry| entry.variable)
-        } else {
-            improving.min_by_key(|&entry| &entry.numerator)
-        };
-        chosen.map(|entry| entry.variable)
-    }
-}
-
-/// A basic solution of the equations. The incremental solver gives one, as its nonbasic variables
-/// start at their only bound, zero, and stay there.
-fn find_vertex(
-    program: &Program,
-    budget: &Budget,
-) -> Result<Result<Vec<Rational>, Multipliers>, Exhausted> {
-    let mut simplex = Simplex::new();
-    let mut fixed = Vec::new();
-    for _ in &program.costs {
-        fixed.push((simplex.add_variable(), Side::Lower, Rational::zero()));
-    }
-    for equation in &program.equations {
-        let terms = equation.terms.iter().map(|(j, a)| (Variable(*j as u32), a.clone()));
-        let row = simplex.add_row(&terms.collect::<Vec<_>>());
-        fixed.extend(Side::BOTH.map(|side| (row, side, equation.value.clone())));
-    }
-    let asserted = (fixed.into_iter())
-        .try_for_each(|(v, side, value)| simplex.assert_bound(v, side, Bound::weak(value), 0));
-    let feasibility = match asserted {
-        Ok(()) => simplex.check(budget)?,
-        Err(conflict) => Feasibility::Infeasible(conflict),
-    };
-    Ok(match feasibility {
-        Feasibility::Feasible => Ok(simplex.model()),
-        Feasibility::Infeasible(conflict) => Err(equation_multipliers(program, &conflict)),
-    })
-}
-
-fn equation_multipliers(program: &Program, conflict: &Conflict) -> Multipliers {
-    let mut multipliers = vec![Rational::zero(); program.equations.len()];
-    for premise in conflict.premises() {
-        if let Some(equation) = premise.variable.index().checked_sub(program.costs.len()) {
-            let weight = &premise.multiplier;
-            multipliers[equation] =
-                if premise.side == Side::Lower { weight.clone() } else { -weight };
-        }
-    }
-    multipliers
 }

@@ -43,6 +43,14 @@ impl AffineForm {
         self.parts.get(index).cloned().unwrap_or_else(Rational::zero)
     }
 
+    /// The sum of the parts, each times its weight.
+    pub(super) fn weigh(&self, weights: &[Rational]) -> Rational {
+        self.parts
+            .iter()
+            .zip(weights)
+            .fold(Rational::zero(), |sum, (part, weight)| sum + part * weight)
+    }
+
     pub(super) fn minus(&self, other: &Self) -> Self {
         Self::from_parts(self.parts.len().max(other.parts.len()), |i| self.part(i) - other.part(i))
     }
@@ -54,7 +62,6 @@ impl AffineForm {
     /// A positive multiple, in integers, of the first `length` parts followed by `last`.
     pub(super) fn extended(&self, length: usize, last: i64) -> Vec<Integer> {
         let parts: Vec<_> = (0..length).map(|i| self.part(i)).chain([last.into()]).collect();
-        let denominator = crate::common_denominator(&parts);
-        parts.iter().map(|part| crate::numerator_over(part, &denominator)).collect()
+        crate::integer_multiple(&parts)
     }
 }

@@ -25,7 +25,9 @@ mod adjacent;
 mod cone;
 mod dictionary;
 mod form;
+mod primal;
 mod solution;
+mod start;
 mod tree;
 
 use boxwood_budget::{Budget, Exhausted};
@@ -121,8 +123,8 @@ impl Program {
     /// # Errors
     /// If the budget runs out.
     pub fn solve(&self, options: &Options, budget: &Budget) -> Result<Solution, Exhausted> {
-        let mut dictionary = match Dictionary::feasible(self, budget)? {
-            Ok(dictionary) => dictionary,
+        let mut dictionary = match start::find_vertex(self, budget)? {
+            Ok(vertex) => Dictionary::new(self, &vertex, budget)?,
             Err(multipliers) => return Ok(Solution::infeasible(multipliers)),
         };
         let prune = options.prune_negative;

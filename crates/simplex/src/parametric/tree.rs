@@ -118,7 +118,8 @@ impl<'a> Tree<'a> {
             match task {
                 Task::Explore { context, first } => self.visit(*context, first)?,
                 Task::Undo { entered, left } => {
-                    self.dictionary.pivot(entered, left, self.budget)?
+                    let column = self.dictionary.column(left);
+                    self.dictionary.pivot(left, column, entered, self.budget)?;
                 }
             }
         }
@@ -140,12 +141,15 @@ impl<'a> Tree<'a> {
             return Ok(());
         }
         for variable in self.dictionary.variables_from(first) {
-            let cost = self.dictionary.reduced_cost(variable);
+            let column = self.dictionary.column(variable);
+            let cost = self.dictionary.cost(&column);
+            self.dictionary.charge(self.budget)?;
             let Some(improving) = context.where_positive(cost.negated(), self.budget)? else {
                 continue;
             };
-            let Some(blocker) = self.dictionary.blocker(variable) else {
-                self.add_leaf(RegionKind::Unbounded, improving, self.dictionary.ray(variable));
+            let Some(blocker) = self.dictionary.blocker(&column) else {
+                let descent = self.dictionary.ray(variable);
+                self.add_leaf(RegionKind::Unbounded, improving, descent);
                 // On the border of this leaf there may be a minimum, which no open branch would reach.
                 context.assumptions.push(cost);
                 let rest = Context::closed(self.program, context.assumptions, self.budget)?;
@@ -155,7 +159,7 @@ impl<'a> Tree<'a> {
             self.branch(context.where_positive(cost, self.budget)?, variable);
             self.tasks.push(Task::Undo { entered: variable, left: blocker.variable });
             self.schedule(improving, 0);
-            return self.dictionary.pivot(blocker.variable, variable, self.budget);
+            return self.dictionary.pivot(variable, column, blocker.variable, self.budget);
         }
         self.add_leaf(RegionKind::Optimal, context, vertex);
         Ok(())
