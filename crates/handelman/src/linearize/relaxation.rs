@@ -12,6 +12,8 @@ use boxwood_num::Rational;
 use boxwood_poly::{Monomial, Polynomial, Var};
 use boxwood_simplex::parametric::{self, AffineForm, Program, RegionKind};
 
+use petgraph::unionfind::UnionFind;
+
 use super::{Method, Options};
 use crate::oracle::{Oracle, all_products};
 use crate::pool::Pool;
@@ -153,9 +155,35 @@ impl<'a> Relaxation<'a> {
             factors.retain(|&fact| stays_within(&self.facts[fact].polynomial));
             let guards = factors.iter().filter(|&&fact| !self.facts[fact].polynomial.is_linear());
             guards.copied().try_for_each(|guard| self.include(guard))?;
-            self.add_all_products(&factors, self.target.degree())?;
+            for (cluster, degree) in self.clusters(&factors) {
+                self.add_all_products(&cluster, degree)?;
+            }
         }
         Ok(())
+    }
+
+    /// Splits `factors` into groups that no variable and no term of the target connects, each with the
+    /// degree of its terms. A product across groups only brings monomials that nothing else needs.
+    fn clusters(&self, factors: &[usize]) -> Vec<(Vec<usize>, u32)> {
+        let variables = self.target.variables();
+        let place = |variable: Var| variables.partition_point(|&v| v < variable);
+        let terms = || self.target.terms().iter().map(|(m, _)| m).filter(|m| self.goal.cancels(m));
+        let spans: Vec<_> = factors.iter().map(|&f| self.facts[f].polynomial.variables()).collect();
+        let mut groups = UnionFind::new(variables.len());
+        for span in terms().map(|m| m.variables().collect()).chain(spans.iter().cloned()) {
+            span.windows(2).for_each(|pair| _ = groups.union(place(pair[0]), place(pair[1])));
+        }
+        let mut clusters: IndexMap<usize, (Vec<usize>, u32)> = IndexMap::default();
+        for (&fact, span) in factors.iter().zip(&spans) {
+            clusters.entry(groups.find(place(span[0]))).or_default().0.push(fact);
+        }
+        for monomial in terms() {
+            let group = groups.find(place(monomial.powers()[0].0));
+            clusters
+                .entry(group)
+                .and_modify(|(_, degree)| *degree = monomial.degree().max(*degree));
+        }
+        clusters.into_values().collect()
     }
 
     fn add_all_products(&mut self, factors: &[usize], degree: u32) -> Result<(), Exhausted> {
