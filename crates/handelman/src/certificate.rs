@@ -85,6 +85,30 @@ impl Product {
         })
     }
 
+    /// The product as powers of polynomials. Its constraints must be among `facts`.
+    fn bases<'a>(&'a self, facts: &'a [Constraint]) -> impl Iterator<Item = (&'a Polynomial, u32)> {
+        self.powers.iter().map(|(factor, exponent)| match factor {
+            Factor::Constraint(index) => (&facts[*index].polynomial, *exponent),
+            Factor::Square(root) => (root, exponent.saturating_mul(2)),
+            Factor::Multiplier(any) => (any, *exponent),
+        })
+    }
+
+    /// The degree of the expansion, or more if a factor is zero.
+    pub(crate) fn degree(&self, facts: &[Constraint]) -> u32 {
+        let degrees =
+            self.bases(facts).map(|(base, exponent)| base.degree().saturating_mul(exponent));
+        degrees.fold(0, u32::saturating_add)
+    }
+
+    /// The number of terms of the expansion if none merge across factors.
+    pub(crate) fn size(&self, facts: &[Constraint]) -> f64 {
+        let multisets = |(base, exponent): (&Polynomial, u32)| {
+            (1..base.terms().len()).map(|i| 1.0 + f64::from(exponent) / i as f64).product::<f64>()
+        };
+        self.bases(facts).map(multisets).product()
+    }
+
     /// How the product compares with zero wherever `facts` hold.
     pub(crate) fn relation(&self, facts: &[Constraint]) -> Result<Relation, Flaw> {
         let (mut zero, mut strict, mut signed) = (false, true, true);
@@ -114,12 +138,8 @@ impl Product {
         budget: &Budget,
     ) -> Result<Polynomial, Exhausted> {
         let mut expansion: Option<Polynomial> = None;
-        for (factor, exponent) in &self.powers {
-            let power = match factor {
-                Factor::Constraint(index) => facts[*index].polynomial.try_pow(*exponent, budget)?,
-                Factor::Square(root) => root.try_pow(2, budget)?.try_pow(*exponent, budget)?,
-                Factor::Multiplier(any) => any.try_pow(*exponent, budget)?,
-            };
+        for (base, exponent) in self.bases(facts) {
+            let power = base.try_pow(exponent, budget)?;
             expansion = Some(match expansion {
                 Some(so_far) => so_far.try_mul(&power, budget)?,
                 None => power,

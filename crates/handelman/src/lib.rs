@@ -8,6 +8,7 @@ mod polyhedron;
 mod pool;
 mod proof;
 
+mod refute;
 mod region;
 mod statistics;
 mod system;
@@ -19,6 +20,7 @@ pub use linearize::{AffineBounds, Enclosure, LowerBound, Method, Options, Stop, 
 pub use polyhedron::{NotAffine, Polyhedron};
 pub use proof::{CheckError, Proof};
 
+pub use refute::Refuter;
 pub use statistics::Statistics;
 
 type IndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -19,6 +19,7 @@ const MAX_BOUND_POWER: u32 = 4;
 pub(crate) struct End {
     pub(crate) fact: usize,
     pub(crate) value: Rational,
+    is_strict: bool,
 }
 
 /// Products whose leading term is a given monomial: with a positive coefficient, then with a negative.
@@ -63,21 +64,16 @@ impl Oracle {
                 self.offer_end(
                     variable,
                     (slope * sign).is_negative(),
-                    End { fact, value: value.clone() },
-                    constraint,
+                    End { fact, value: value.clone(), is_strict: constraint.relation.is_strict() },
                 );
             }
         }
     }
 
-    fn offer_end(&mut self, variable: Var, is_upper: bool, end: End, constraint: &Constraint) {
+    fn offer_end(&mut self, variable: Var, is_upper: bool, end: End) {
         let slot = &mut self.ends.entry(variable).or_default()[usize::from(is_upper)];
         let is_tighter = |old: &End| {
-            if end.value == old.value {
-                constraint.relation.is_strict()
-            } else {
-                (end.value < old.value) == is_upper
-            }
+            if end.value == old.value { end.is_strict } else { (end.value < old.value) == is_upper }
         };
         if slot.as_ref().is_none_or(is_tighter) {
             *slot = Some(end);
@@ -113,7 +109,12 @@ impl Oracle {
         let mut products = BySign::default();
         let bound_degrees = (0..=exponent.min(MAX_BOUND_POWER)).filter(|d| d % 2 == exponent % 2);
         for degree in bound_degrees {
-            let square = square_of(Monomial::power(variable, (exponent - degree) / 2));
+            // Where the variable has a strict sign, a power of that fact is a strictly positive square.
+            let square =
+                match ends.iter().flatten().find(|end| end.is_strict && end.value.is_zero()) {
+                    Some(sign) => Product::power(Factor::Constraint(sign.fact), exponent - degree),
+                    None => square_of(Monomial::power(variable, (exponent - degree) / 2)),
+                };
             for uppers in 0..=degree {
                 let power = |end: Option<&End>, count: u32| match end {
                     Some(end) => Some(Product::power(Factor::Constraint(end.fact), count)),
@@ -126,6 +127,7 @@ impl Oracle {
                 }
             }
         }
+        products.iter_mut().for_each(Vec::dedup);
         products
     }
 

@@ -7,6 +7,9 @@ use crate::{Constraint, IndexMap, IndexSet, Product};
 /// The budget units that hashing and storing one term takes.
 const TERM_COST: u64 = 8;
 
+/// A product that may have more terms than this is left out.
+const MAX_TERMS: f64 = 10_000.0;
+
 pub(crate) struct Pool {
     /// What each product says. Of several products that say the same, the first is kept.
     entries: IndexMap<Constraint, Product>,
@@ -57,7 +60,7 @@ impl Pool {
             if self.is_full() {
                 break;
             }
-            if self.offered.contains(&product) {
+            if self.offered.contains(&product) || product.size(facts) > MAX_TERMS {
                 continue;
             }
             let Ok(relation) = product.relation(facts) else { continue };

@@ -4,4 +4,5 @@ mod operators;
 mod paper;
 mod polyhedra;
 mod proofs;
+mod refutation;
 mod support;
