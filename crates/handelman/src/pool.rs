@@ -5,7 +5,9 @@ use boxwood_budget::{Budget, Exhausted};
 use crate::{Constraint, IndexMap, IndexSet, Product};
 
 /// The budget units that hashing and storing one term takes.
-const TERM_COST: u64 = 8;
+const TERM_COST: u64 = 16;
+/// A pool is full at this many terms in all, which take some 50 MB.
+const MAX_TOTAL_TERMS: usize = 600_000;
 
 /// A product that may have more terms than this is left out.
 const MAX_TERMS: f64 = 10_000.0;
@@ -15,11 +17,12 @@ pub(crate) struct Pool {
     entries: IndexMap<Constraint, Product>,
     offered: IndexSet<Product>,
     pub(crate) capacity: usize,
+    terms: usize,
 }
 
 impl Pool {
     pub(crate) fn new(capacity: usize) -> Self {
-        Self { entries: IndexMap::default(), offered: IndexSet::default(), capacity }
+        Self { entries: IndexMap::default(), offered: IndexSet::default(), capacity, terms: 0 }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -27,7 +30,7 @@ impl Pool {
     }
 
     pub(crate) fn is_full(&self) -> bool {
-        self.len() >= self.capacity
+        self.len() >= self.capacity || self.terms >= MAX_TOTAL_TERMS
     }
 
     pub(crate) fn get(&self, index: usize) -> (&Constraint, &Product) {
@@ -56,7 +59,7 @@ impl Pool {
         budget: &Budget,
     ) -> Result<(), Exhausted> {
         for product in products {
-            budget.spend(2 * TERM_COST * product.powers().len() as u64)?;
+            budget.spend(TERM_COST * product.powers().len() as u64)?;
             if self.is_full() {
                 break;
             }
@@ -67,6 +70,7 @@ impl Pool {
             let constraint = Constraint { polynomial: product.expand(facts, budget)?, relation };
             budget.record(TERM_COST * constraint.polynomial.terms().len() as u64);
             if wanted(&constraint) {
+                self.terms += constraint.polynomial.terms().len();
                 self.offered.insert(product.clone());
                 self.entries.entry(constraint).or_insert(product);
             }

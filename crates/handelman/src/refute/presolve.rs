@@ -40,7 +40,7 @@ pub(super) fn useful_rows<'a>(
             column.rows.push(index);
             (0..3).for_each(|kind| column.counts[kind] += shares[kind]);
         }
-        budget.record(8 * own.len() as u64);
+        budget.record(16 * own.len() as u64);
         entries.push(Some(own));
     }
     let mut suspects: Vec<usize> = (0..columns.len()).collect();
