@@ -1,5 +1,6 @@
 //! Tests of the solver through its public interface.
 
+mod handelman;
 mod icp;
 mod planted;
 mod semantics;

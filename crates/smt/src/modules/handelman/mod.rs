@@ -1,5 +1,122 @@
 //! Refutation by Handelman products.
+//!
+//! A [`Refuter`] looks for a sum of products of the asserted constraints that is a contradiction. The
+//! sum is expanded exactly, and only the constraints in it enter the learned clause. When no such sum
+//! turns up early, constraints that factor are split into cases, which gives the products lower degrees.
+
+mod factors;
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_handelman::{self as handelman, Refuter};
+use boxwood_num::Relation;
+use boxwood_sat::Literal;
 
 use crate::strategy::Catalogue;
+use crate::{Context, Module, Outcome, Profile, Step};
+use factors::Splitter;
 
-pub(crate) fn register(_catalogue: &mut Catalogue) {}
+/// A disequation with more terms than this is left out rather than squared.
+const MAX_SQUARED_TERMS: usize = 8;
+/// The waves of products that a conjunction gets before its constraints are factored.
+const WAVES_BEFORE_SPLITTING: u64 = 2;
+
+pub(crate) fn register(catalogue: &mut Catalogue) {
+    catalogue.add("handelman", |parameters| {
+        let splits = parameters.take("factors")?.unwrap_or(true);
+
+        let step = Step::module(move |_| {
+            Box::new(Handelman { splitter: splits.then(Splitter::default), ..Handelman::default() })
+        });
+        // Under a rich Boolean structure, each conjunction is a small part of the problem.
+        let weight = |profile: &Profile| if profile.is_conjunction() { 100 } else { 40 };
+        Ok(step.when(|profile| profile.degree() > 1).weighted_by(weight))
+    });
+}
+
+/// The search on one conjunction.
+struct Attempt {
+    refuter: Refuter,
+    /// The literal behind each hypothesis.
+    literals: Vec<Literal>,
+}
+
+impl Attempt {
+    fn new(context: &Context<'_>, budget: &Budget) -> Result<Self, Exhausted> {
+        let (mut hypotheses, mut literals) = (Vec::new(), Vec::new());
+        for (literal, constraint) in context.constraints() {
+            let polynomial = constraint.polynomial();
+            budget.spend(10 * polynomial.terms().len() as u64)?;
+            let hypothesis = match constraint.relation() {
+                Relation::NotEqual if polynomial.terms().len() <= MAX_SQUARED_TERMS => {
+                    Some(handelman::Constraint::positive(polynomial.try_pow(2, budget)?))
+                }
+                relation => handelman::Constraint::from_relation(polynomial.clone(), relation),
+            };
+            literals.extend(hypothesis.as_ref().map(|_| literal));
+            hypotheses.extend(hypothesis);
+        }
+        Ok(Self { refuter: Refuter::new(hypotheses), literals })
+    }
+}
+
+#[derive(Default)]
+struct Handelman {
+    attempt: Option<Attempt>,
+    splitter: Option<Splitter>,
+
+    /// Products in the programs of earlier attempts.
+    products: u64,
+    refutations: u64,
+    splits: u64,
+}
+
+impl Handelman {
+    fn current_products(&self) -> u64 {
+        self.attempt.as_ref().map_or(0, |attempt| attempt.refuter.statistics().products)
+    }
+
+    fn split(
+        &mut self,
+        context: &mut Context<'_>,
+        budget: &Budget,
+    ) -> Result<Option<Outcome>, Exhausted> {
+        let Some(splitter) = &mut self.splitter else { return Ok(None) };
+        let clauses = splitter.next_split(context, budget)?;
+        self.splits += u64::from(clauses.is_some());
+        Ok(clauses.map(Outcome::Splits))
+    }
+}
+
+impl Module for Handelman {
+    fn check(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
+        if !context.is_repeat() {
+            self.products += self.current_products();
+            self.attempt = None;
+        }
+        let waves = self.attempt.as_ref().map_or(0, |attempt| attempt.refuter.statistics().rounds);
+        if waves >= WAVES_BEFORE_SPLITTING
+            && let Some(outcome) = self.split(context, budget)?
+        {
+            return Ok(outcome);
+        }
+        let attempt = match &mut self.attempt {
+            Some(attempt) => attempt,
+            empty => empty.insert(Attempt::new(context, budget)?),
+        };
+        let Some(proof) = attempt.refuter.refute(budget)? else {
+            return Ok(self.split(context, budget)?.unwrap_or(Outcome::Unknown));
+        };
+        self.refutations += 1;
+        Ok(Outcome::Infeasible(
+            proof.used_hypotheses().into_iter().map(|i| attempt.literals[i]).collect(),
+        ))
+    }
+
+    fn counters(&self) -> Vec<(&'static str, u64)> {
+        vec![
+            ("handelman.products", self.products + self.current_products()),
+            ("handelman.refutations", self.refutations),
+            ("handelman.splits", self.splits),
+        ]
+    }
+}
