@@ -3,6 +3,7 @@
 mod handelman;
 mod icp;
 mod planted;
+mod search;
 mod semantics;
 mod strategies;
 

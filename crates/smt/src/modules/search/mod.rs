@@ -1,5 +1,83 @@
-//! Model search.
+//! Model search: incomplete methods that find solutions of large problems.
+//!
+//! | Step | Works on | Methods |
+//! | --- | --- | --- |
+//! | `search` | a conjunction | dominant monomials; numerical descent |
+//! | `local-search` | the clauses | moves of one variable across roots; descent from there |
+//! | `domains` | the clauses | few values for some variables, so that the rest is linear |
+//!
+//! Floating point only guesses. A point is reported once every constraint has been evaluated at it
+//! exactly.
 
+mod conjunction;
+mod cover;
+mod descent;
+mod domains;
+mod flat;
+mod rounding;
+mod subtropical;
+mod system;
+mod walk;
+
+use boxwood_budget::Budget;
+
+use self::conjunction::{Methods, Search};
+use self::domains::Domains;
+use self::walk::LocalSearch;
 use crate::strategy::Catalogue;
+use crate::{Profile, Step};
 
-pub(crate) fn register(_catalogue: &mut Catalogue) {}
+pub(crate) fn register(catalogue: &mut Catalogue) {
+    catalogue.add("search", |parameters| {
+        let methods = Methods {
+            subtropical: parameters.take("subtropical")?.unwrap_or(true),
+            descent: parameters.take("descent")?.unwrap_or(true),
+        };
+        let step = Step::module(move |seed| Box::new(Search::new(methods, seed)));
+        Ok(step.weighted_by(weight).when(is_nonlinear_polynomial))
+    });
+    catalogue.add("local-search", |_| {
+        let step = Step::engine(|seed| Box::new(LocalSearch::new(seed)));
+        Ok(step.weighted_by(weight).when(is_nonlinear_polynomial))
+    });
+    catalogue.add("domains", |_| {
+        let step = Step::engine(|_| Box::new(Domains::default()));
+        Ok(step
+            .weighted_by(domains_weight)
+            .when(|p| is_nonlinear_polynomial(p) && !p.has_integers()))
+    });
+}
+
+fn is_nonlinear_polynomial(profile: &Profile) -> bool {
+    profile.degree() > 1 && !profile.has_terms()
+}
+
+/// With few variables the complete methods are quick, and with many they are hopeless.
+fn weight(profile: &Profile) -> u32 {
+    match profile.variables() {
+        0..=3 => 5,
+        4..=7 => 25,
+        _ => 100,
+    }
+}
+
+/// Large quadratic systems of equations come from Farkas's lemma, where no other method comes near.
+fn domains_weight(profile: &Profile) -> u32 {
+    let is_bilinear = profile.degree() == 2
+        && !profile.is_conjunction()
+        && 8 * profile.equalities() >= profile.atoms();
+    match profile.variables() {
+        0..=3 => 0,
+        200.. if is_bilinear => 2000,
+        30.. if is_bilinear => 500,
+        _ => 10,
+    }
+}
+
+/// Runs a task and adds its work to a meter.
+fn metered<T>(meter: &mut u64, budget: &Budget, task: impl FnOnce() -> T) -> T {
+    let start = budget.spent();
+    let result = task();
+    *meter += budget.spent() - start;
+    result
+}

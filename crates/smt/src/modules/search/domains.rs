@@ -1,0 +1,242 @@
+//! Small domains for enough variables that every product becomes linear.
+//!
+//! For a variable `v` of a cover and a value `c`, the clause `v = c -> v m = c m` ties a product to
+//! a smaller one. Once each such variable has one of its values, all products are exact, and CDCL
+//! with the simplex decides the rest. The multipliers of Farkas's lemma in invariant and ranking
+//! function synthesis can mostly be 0 or 1. After Borralleras et al., who grow the domains that an
+//! unsatisfiable core names.
+//!
+//! The tying clauses are valid, and each domain is only an assumption. So a refutation that needs
+//! no assumption refutes the problem.
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_num::{Rational, Relation};
+use boxwood_poly::{Monomial, Polynomial, Var};
+use boxwood_sat::{Literal, Solver, Variable};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::cover::cover;
+use super::system::{Range, System};
+use crate::cdcl::Linear;
+use crate::{Answer, Engine, Problem};
+
+/// The values to try, as fractions. They count from the end of a range that excludes zero.
+const VALUES: [(i64, i64); 13] = [
+    (0, 1),
+    (1, 1),
+    (-1, 1),
+    (2, 1),
+    (1, 2),
+    (-2, 1),
+    (-1, 2),
+    (3, 1),
+    (-3, 1),
+    (4, 1),
+    (1, 4),
+    (8, 1),
+    (-8, 1),
+];
+/// With more products than this, the simplex would drown in rows.
+const MAX_PRODUCTS: usize = 20_000;
+
+#[derive(Default)]
+pub(super) struct Domains {
+    encoding: Option<Encoding>,
+    extensions: u64,
+}
+
+struct Domain {
+    var: Var,
+    /// The values not yet allowed, the next one last.
+    untried: Vec<Rational>,
+    /// The equations for the values that are allowed.
+    choices: Vec<Literal>,
+    /// Assumed true, it makes one of the choices hold.
+    assumption: Literal,
+    /// The monomials that are multiplied by this variable.
+    cofactors: Vec<Monomial>,
+}
+
+struct Encoding {
+    problem: Problem,
+    solver: Solver,
+    linear: Linear,
+    domains: Vec<Domain>,
+}
+
+impl Engine for Domains {
+    fn run(&mut self, problem: &Problem, budget: &Budget) -> Result<Answer, Exhausted> {
+        if self.encoding.is_none() {
+            self.encoding = Encoding::new(problem, budget)?;
+        }
+        let Some(encoding) = &mut self.encoding else { return Ok(Answer::Unknown) };
+        loop {
+            budget.spend(encoding.domains.len() as u64)?;
+            let assumptions: Vec<_> =
+                encoding.domains.iter().map(|domain| domain.assumption).collect();
+            match encoding.solver.solve(&assumptions, &mut encoding.linear, budget)? {
+                boxwood_sat::Answer::Satisfiable => return Ok(encoding.model(budget)),
+                boxwood_sat::Answer::Unsatisfiable(core) if core.is_empty() => {
+                    return Ok(Answer::Infeasible);
+                }
+                boxwood_sat::Answer::Unsatisfiable(core) => {
+                    self.extensions += 1;
+                    let named = (0..assumptions.len()).filter(|&i| core.contains(&assumptions[i]));
+                    if named.filter(|&position| encoding.extend(position, 1, budget)).count() == 0 {
+                        return Ok(Answer::Unknown);
+                    }
+                }
+            }
+        }
+    }
+
+    fn counters(&self) -> Vec<(&'static str, u64)> {
+        let Some(encoding) = &self.encoding else { return Vec::new() };
+        vec![
+            ("domains.variables", encoding.domains.len() as u64),
+            ("domains.extensions", self.extensions),
+        ]
+    }
+}
+
+impl Encoding {
+    /// The problem with two values for each variable of a cover, unless it has too many products.
+    fn new(problem: &Problem, budget: &Budget) -> Result<Option<Self>, Exhausted> {
+        let atoms = (0..problem.boolean_count())
+            .filter_map(|i| problem.constraint(Variable::new(i).positive()));
+        let monomials =
+            atoms.flat_map(|constraint| constraint.polynomial().terms()).map(|term| &term.0);
+        // The encoding cannot pause, so it waits for a share that pays for a good part of it.
+        let size = monomials.clone().count() as u64;
+        if budget.remaining() < 100 * size {
+            return Err(Exhausted::Work);
+        }
+        budget.record(20 * size);
+        let mut products: IndexSet<Monomial, FxBuildHasher> =
+            monomials.filter(|m| m.degree() > 1).cloned().collect();
+        let ranges = ranges(problem, budget);
+        let marked = cover(products.iter(), problem.variable_count(), |var| ranges[var].ends());
+        let mut cofactors: IndexMap<Var, Vec<Monomial>, FxBuildHasher> = IndexMap::default();
+        for position in 0..=MAX_PRODUCTS {
+            let Some(product) = products.get_index(position) else {
+                return Ok(Some(Self::with_domains(problem, cofactors, &ranges, budget)));
+            };
+            let var =
+                product.variables().find(|var| marked[var.index()]).expect("the cover meets it");
+            let cofactor = product.divide(&Monomial::var(var)).expect("the variable occurs");
+            products.extend((cofactor.degree() > 1).then(|| cofactor.clone()));
+            cofactors.entry(var).or_default().push(cofactor);
+        }
+        Ok(None)
+    }
+
+    fn with_domains(
+        original: &Problem,
+        cofactors: IndexMap<Var, Vec<Monomial>, FxBuildHasher>,
+        ranges: &[Range],
+        budget: &Budget,
+    ) -> Self {
+        let (problem, solver, linear) = (original.clone(), Solver::new(), Linear::default());
+        let mut encoding = Self { problem, solver, linear, domains: Vec::new() };
+        for clause in original.clauses() {
+            encoding.add_clause(clause, budget);
+            clause.iter().for_each(|&literal| encoding.split_disequation(literal, budget));
+        }
+        for (var, cofactors) in cofactors {
+            let (untried, assumption) =
+                (values(ranges[var.index()]), encoding.problem.atoms.boolean());
+            encoding.domains.push(Domain {
+                var,
+                untried,
+                choices: Vec::new(),
+                assumption,
+                cofactors,
+            });
+            encoding.extend(encoding.domains.len() - 1, 2, budget);
+        }
+        encoding
+    }
+
+    /// The simplex ignores a disequation, so it has to choose a side.
+    fn split_disequation(&mut self, literal: Literal, budget: &Budget) {
+        if let Some((polynomial, Relation::NotEqual)) = self.problem.atoms.comparison(literal) {
+            let polynomial = polynomial.clone();
+            let [below, above] = [Relation::Less, Relation::Greater]
+                .map(|r| self.problem.atoms.polynomial(&polynomial, r));
+            self.add_clause(&[!literal, below, above], budget);
+        }
+    }
+
+    /// Allows `count` more values in a domain, and tells whether there were any.
+    fn extend(&mut self, position: usize, count: usize, budget: &Budget) -> bool {
+        let (domain, atoms) = (&mut self.domains[position], &mut self.problem.atoms);
+        let mut clauses = Vec::new();
+        for value in domain.untried.drain(domain.untried.len().saturating_sub(count)..).rev() {
+            let offset = Polynomial::var(domain.var) - Polynomial::constant(value);
+            let choice = atoms.polynomial(&offset, Relation::Equal);
+            domain.choices.push(choice);
+            for cofactor in &domain.cofactors {
+                let tie = offset.mul_term(cofactor, &Rational::one());
+                clauses.push(vec![!choice, atoms.polynomial(&tie, Relation::Equal)]);
+            }
+        }
+        let is_extended = !clauses.is_empty();
+        let retired = std::mem::replace(&mut domain.assumption, atoms.boolean());
+        clauses.extend([vec![!retired], [&[!domain.assumption], &domain.choices[..]].concat()]);
+        clauses.iter().for_each(|clause| self.add_clause(clause, budget));
+        is_extended
+    }
+
+    fn add_clause(&mut self, clause: &[Literal], budget: &Budget) {
+        while self.solver.variable_count() < self.problem.atoms.len() {
+            self.solver.add_variable();
+        }
+        budget.record(50);
+        clause
+            .iter()
+            .for_each(|&literal| self.linear.watch(literal, &self.problem, &self.solver, budget));
+        self.solver.add_clause(clause);
+    }
+
+    fn model(&self, budget: &Budget) -> Answer {
+        let mut values = IndexMap::default();
+        self.linear.read_values(&mut values, budget);
+        let values = values.into_iter().filter_map(|(m, value)| Some((m.as_var()?, value.into())));
+        let truth = |index| self.solver.value(Variable::new(index).positive()) == Some(true);
+        Answer::Satisfied {
+            values: values.collect(),
+            booleans: (0..self.problem.boolean_count()).map(truth).collect(),
+        }
+    }
+}
+
+/// The range of each of the problem's variables under its unit clauses.
+fn ranges(problem: &Problem, budget: &Budget) -> Vec<Range> {
+    let mut system = System::default();
+    let units = problem.clauses().filter(|clause| clause.len() == 1).map(|clause| clause[0]);
+    let is_bound = |&unit: &Literal| {
+        problem.atoms.comparison(unit).is_some_and(|(p, _)| p.is_linear() && p.terms().len() <= 2)
+    };
+    let bounds: Vec<_> =
+        units.filter(is_bound).filter_map(|unit| system.add(unit, problem, budget)).collect();
+    let mut ranges = vec![Range::ENTIRE; problem.variable_count()];
+    system
+        .variables()
+        .zip(system.ranges(bounds))
+        .for_each(|(var, range)| ranges[var.index()] = range);
+    ranges
+}
+
+/// The values for a variable, the first to be tried last.
+fn values(range: Range) -> Vec<Rational> {
+    let simplest = |value: f64| Rational::simplest_near(value, 1e-12 * value.abs());
+    let anchor = simplest(range.clamp(0.0)).unwrap_or_default();
+    let steps = VALUES
+        .iter()
+        .map(|&(numerator, denominator)| &anchor + Rational::ratio(numerator, denominator));
+    let ends = [range.lo.midpoint(range.hi), range.hi, range.lo].into_iter().filter_map(simplest);
+    let inside = steps.filter(|value| range.clamp(value.to_f64()) == value.to_f64());
+    let distinct: IndexSet<Rational, FxBuildHasher> = inside.chain(ends).collect();
+    distinct.into_iter().rev().collect()
+}
