@@ -1,5 +1,6 @@
 //! Tests of the solver through its public interface.
 
+mod equalities;
 mod handelman;
 mod icp;
 mod planted;
