@@ -4,7 +4,7 @@ use boxwood_budget::Budget;
 use boxwood_expr::{Sort, Term, Terms};
 
 use crate::portfolio::Portfolio;
-use crate::{Options, Query, Reason, Report, Verdict, preprocess, unsat_core};
+use crate::{Options, Query, Reason, Report, Verdict, preprocess, race, unsat_core};
 
 /// Decides whether the formulas of a query can all be true. Nothing is kept between calls.
 ///
@@ -38,7 +38,7 @@ fn decide(terms: &Terms, formulas: &[Term], options: &Options, budget: &Budget) 
                 return Ok(Verdict::Unsat { core: Vec::new() });
             };
             let mut portfolio = Portfolio::new(problem, options);
-            let verdict = portfolio.run(&origin, budget);
+            let verdict = race::run(&mut portfolio, &origin, options, budget);
             counters = portfolio.counters();
             verdict
         })

@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod cdcl;
+#[cfg(feature = "certificate")]
+mod certify;
 mod check;
 mod engine;
 mod mcsat;
@@ -11,11 +13,14 @@ mod options;
 mod portfolio;
 mod preprocess;
 mod problem;
+mod race;
 mod report;
 mod strategy;
 mod unsat_core;
 
 pub use boxwood_sat::Literal;
+#[cfg(feature = "certificate")]
+pub use certify::Certifier;
 pub use check::check;
 pub use engine::{Answer, Engine};
 pub use model::{Model, Value};

@@ -32,6 +32,7 @@ impl Query {
 pub struct Options {
     pub(crate) strategy: Strategy,
     pub(crate) seed: u64,
+    pub(crate) threads: usize,
     pub(crate) precision: Option<Rational>,
     pub(crate) division: Division,
 }
@@ -53,6 +54,14 @@ impl Options {
     #[must_use]
     pub fn with_seed(mut self, seed: u64) -> Self {
         self.seed = seed;
+        self
+    }
+
+    /// Races the steps of the strategy on up to this many threads, once a problem has resisted
+    /// about 20 ms of work. The verdict does not depend on the race, but the model may.
+    #[must_use]
+    pub fn with_threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
         self
     }
 

@@ -9,7 +9,7 @@ use boxwood_budget::{Budget, Exhausted};
 use crate::cdcl::{Cdcl, Progress};
 use crate::preprocess::{Candidate, Claim, Origin};
 use crate::strategy::Procedure;
-use crate::{Answer, Engine, Options, Problem, Profile, Step, Verdict};
+use crate::{Answer, Engine, Options, Problem, Profile, Reason, Step, Verdict};
 
 /// Work per unit of weight in the first round: 0.2 ms for a normal step.
 const FIRST_ALLOWANCE: u64 = 200;
@@ -78,6 +78,10 @@ pub(crate) struct Portfolio<'a> {
     cdcl: Cdcl<'a>,
     engines: Vec<EngineSlot<'a>>,
     profile: Profile,
+    /// Work per unit of weight that the accounts have been paid so far.
+    allowance: u64,
+    /// Why CDCL(T) has stopped, if it has.
+    given_up: Option<Reason>,
 }
 
 impl<'a> Portfolio<'a> {
@@ -94,40 +98,66 @@ impl<'a> Portfolio<'a> {
             gave_up: false,
         });
         let cdcl = Cdcl::new(&problem, &profile, &modules, options);
-        Self { problem, options, cdcl, engines: engines.collect(), profile }
+        Self {
+            problem,
+            options,
+            cdcl,
+            engines: engines.collect(),
+            profile,
+            allowance: FIRST_ALLOWANCE,
+            given_up: None,
+        }
     }
 
+    /// Logs the clauses that CDCL(T) takes in and learns.
+    #[cfg(feature = "certificate")]
+    pub(crate) fn logging(mut self) -> Self {
+        self.cdcl.start_log();
+        self
+    }
+
+    #[cfg(feature = "certificate")]
+    pub(crate) fn into_log(self) -> (Problem, Vec<boxwood_sat::ProofStep>) {
+        (self.problem, self.cdcl.into_log())
+    }
+
+    /// Without an `origin` to check them against, no model is accepted.
     pub(crate) fn run(
         &mut self,
-        origin: &Origin<'_>,
+        origin: Option<&Origin<'_>>,
         budget: &Budget,
     ) -> Result<Verdict, Exhausted> {
-        let mut given_up = None;
-        let mut allowance = FIRST_ALLOWANCE;
-        while allowance <= LAST_ALLOWANCE {
-            if given_up.is_none() {
-                match self.cdcl.run(&mut self.problem, origin, allowance, budget)? {
-                    Progress::Decided(verdict) => return Ok(verdict),
-                    Progress::GaveUp(reason) => given_up = Some(reason),
-                    Progress::Paused => {}
-                }
-            }
-            if let Some(verdict) = self.run_engines(origin, allowance, budget)? {
+        loop {
+            if let Some(verdict) = self.round(origin, budget)? {
                 return Ok(verdict);
             }
-            if let Some(reason) = given_up
-                && self.engines.iter().all(|slot| slot.gave_up)
-            {
-                return Ok(Verdict::Unknown(reason));
-            }
-            allowance *= 2;
         }
-        Err(Exhausted::Work)
+    }
+
+    pub(crate) fn round(
+        &mut self,
+        origin: Option<&Origin<'_>>,
+        budget: &Budget,
+    ) -> Result<Option<Verdict>, Exhausted> {
+        if self.allowance > LAST_ALLOWANCE {
+            return Err(Exhausted::Work);
+        }
+        if self.given_up.is_none() {
+            match self.cdcl.run(&mut self.problem, origin, self.allowance, budget)? {
+                Progress::Decided(verdict) => return Ok(Some(verdict)),
+                Progress::GaveUp(reason) => self.given_up = Some(reason),
+                Progress::Paused => {}
+            }
+        }
+        let verdict = self.run_engines(origin, self.allowance, budget)?;
+        self.allowance *= 2;
+        let is_over = self.engines.iter().all(|slot| slot.gave_up);
+        Ok(verdict.or(self.given_up.filter(|_| is_over).map(Verdict::Unknown)))
     }
 
     fn run_engines(
         &mut self,
-        origin: &Origin<'_>,
+        origin: Option<&Origin<'_>>,
         allowance: u64,
         budget: &Budget,
     ) -> Result<Option<Verdict>, Exhausted> {
@@ -145,7 +175,9 @@ impl<'a> Portfolio<'a> {
                 Some(Answer::Satisfied { values, booleans }) => {
                     let candidate =
                         Candidate { values: &values, booleans: &booleans, claim: Claim::Exact };
-                    origin.verify(&self.problem, &candidate, budget)?
+                    origin.map_or(Ok(None), |origin| {
+                        origin.verify(&self.problem, &candidate, budget)
+                    })?
                 }
                 Some(Answer::Unknown) | None => None,
             };
@@ -154,6 +186,17 @@ impl<'a> Portfolio<'a> {
             }
         }
         Ok(None)
+    }
+
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// Leaves the engines to another thread, and returns whether any was still at work.
+    pub(crate) fn stop_engines(&mut self) -> bool {
+        self.engines
+            .iter_mut()
+            .fold(false, |any, slot| !std::mem::replace(&mut slot.gave_up, true) | any)
     }
 
     pub(crate) fn counters(&self) -> Vec<(&'static str, u64)> {

@@ -10,7 +10,7 @@ mod slot;
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::{Rational, Relation};
 use boxwood_poly::Var;
-use boxwood_sat::{Answer, Literal, Solver};
+use boxwood_sat::{Answer, Literal, ProofStep, Solver};
 pub(crate) use conjunction::Conjunction;
 pub(crate) use linear::Linear;
 use relevance::Relevance;
@@ -56,6 +56,8 @@ pub(crate) struct Cdcl<'a> {
     precision: Option<Rational>,
     /// Set once a conjunction was excluded without proof, after which there is no refutation.
     skipped: bool,
+    /// The clauses added to the problem's, if they are logged.
+    lemmas: Option<Vec<ProofStep>>,
     is_loaded: bool,
     has_integers: bool,
     conjunctions: u64,
@@ -81,6 +83,7 @@ impl<'a> Cdcl<'a> {
             pending: Some(Payer::Search),
             precision: options.precision.clone(),
             skipped: false,
+            lemmas: None,
             is_loaded: false,
             has_integers: profile.has_integers(),
             conjunctions: 0,
@@ -92,7 +95,7 @@ impl<'a> Cdcl<'a> {
     pub(crate) fn run(
         &mut self,
         problem: &mut Problem,
-        origin: &Origin<'_>,
+        origin: Option<&Origin<'_>>,
         allowance: u64,
         budget: &Budget,
     ) -> Result<Progress, Exhausted> {
@@ -114,6 +117,17 @@ impl<'a> Cdcl<'a> {
             }
         }
         Ok(Progress::GaveUp(Reason::Integers))
+    }
+
+    /// Must come before the first run.
+    #[cfg(feature = "certificate")]
+    pub(crate) fn start_log(&mut self) {
+        (self.solver, self.lemmas) = (Solver::with_proof(), Some(Vec::new()));
+    }
+
+    #[cfg(feature = "certificate")]
+    pub(crate) fn into_log(self) -> Vec<ProofStep> {
+        [self.lemmas.as_deref().unwrap_or_default(), self.solver.proof()].concat()
     }
 
     pub(crate) fn counters(&self) -> Vec<(&'static str, u64)> {
@@ -141,7 +155,7 @@ impl<'a> Cdcl<'a> {
         &mut self,
         payer: Payer,
         problem: &mut Problem,
-        origin: &Origin<'_>,
+        origin: Option<&Origin<'_>>,
         allowance: u64,
         budget: &Budget,
     ) -> Result<Option<Progress>, Exhausted> {
@@ -201,7 +215,7 @@ impl<'a> Cdcl<'a> {
     fn consult(
         &mut self,
         problem: &mut Problem,
-        origin: &Origin<'_>,
+        origin: Option<&Origin<'_>>,
         allowance: u64,
         budget: &Budget,
     ) -> Result<Option<Progress>, Exhausted> {
@@ -212,6 +226,9 @@ impl<'a> Cdcl<'a> {
         else {
             if self.pending.is_some() || self.modules.iter().any(is_open) {
                 return Ok(Some(Progress::Paused));
+            }
+            if self.modules.is_empty() {
+                return Ok(Some(Progress::GaveUp(Reason::Incomplete)));
             }
             self.skipped = true;
             let literals = conjunction.literals.clone();
@@ -259,7 +276,7 @@ impl<'a> Cdcl<'a> {
         values: &[(Var, Value)],
         claim: Claim,
         problem: &mut Problem,
-        origin: &Origin<'_>,
+        origin: Option<&Origin<'_>>,
         budget: &Budget,
     ) -> Result<Option<Progress>, Exhausted> {
         if self.has_integers
@@ -272,7 +289,9 @@ impl<'a> Cdcl<'a> {
             (self.pending, self.conjunction) = (Some(Payer::Search), None);
             return Ok(None);
         }
-        let Some(conjunction) = &self.conjunction else { return Ok(None) };
+        let (Some(conjunction), Some(origin)) = (&self.conjunction, origin) else {
+            return Ok(None);
+        };
         let has_terms = conjunction.literals.iter().any(|&l| problem.atoms.comparison(l).is_none());
         let claim = if claim == Claim::Proved && !has_terms { Claim::Exact } else { claim };
         let verdict = origin.verify(
@@ -288,6 +307,7 @@ impl<'a> Cdcl<'a> {
         let clause: Vec<Literal> = literals.iter().map(|&literal| !literal).collect();
         self.add_variables(problem);
         budget.record(clause.len() as u64);
+        self.log(&clause);
         self.solver.add_clause(&clause);
         (self.pending, self.conjunction) = (Some(Payer::Search), None);
     }
@@ -307,11 +327,13 @@ impl<'a> Cdcl<'a> {
                 None => clause.push(literal),
             }
         }
+        self.log(&clause);
         self.add_clause(problem, &clause, budget);
     }
 
     fn add_split(&mut self, problem: &Problem, clause: &[Literal], budget: &Budget) {
         self.relevance.add_split(clause);
+        self.log(clause);
         self.add_clause(problem, clause, budget);
     }
 
@@ -321,6 +343,10 @@ impl<'a> Cdcl<'a> {
             self.linear.watch(literal, problem, &self.solver, budget);
         }
         self.solver.add_clause(clause);
+    }
+
+    fn log(&mut self, lemma: &[Literal]) {
+        self.lemmas.iter_mut().for_each(|log| log.push(ProofStep::Lemma(lemma.to_vec())));
     }
 
     fn add_variables(&mut self, problem: &Problem) {

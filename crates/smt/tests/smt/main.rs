@@ -1,7 +1,12 @@
 //! Tests of the solver through its public interface.
 
+<<<<<<< Updated upstream
 mod equalities;
 mod handelman;
+=======
+#[cfg(feature = "certificate")]
+mod certificates;
+>>>>>>> Stashed changes
 mod icp;
 mod planted;
 mod search;
@@ -12,16 +17,19 @@ use boxwood_budget::Budget;
 use boxwood_smt::{Options, Query, Report, Verdict, check};
 use boxwood_syntax::Problem;
 
-/// Solves `assertions`, written in SMT-LIB over the reals `x y z w`, the integers `i j k` and the
+/// Reads `assertions`, written in SMT-LIB over the reals `x y z w`, the integers `i j k` and the
 /// Booleans `p q`.
-fn report(assertions: &str, options: &Options) -> Report {
+fn problem(assertions: &str) -> Problem {
     let declare = |names: &str, sort| -> String {
         names.chars().map(|name| format!("(declare-const {name} {sort})")).collect()
     };
     let declarations =
         [declare("xyzw", "Real"), declare("ijk", "Int"), declare("pq", "Bool")].concat();
-    let problem =
-        Problem::read(&format!("{declarations}(assert (and true {assertions}))")).unwrap();
+    Problem::read(&format!("{declarations}(assert (and true {assertions}))")).unwrap()
+}
+
+fn report(assertions: &str, options: &Options) -> Report {
+    let problem = problem(assertions);
     let budget = Budget::unlimited().with_work(100_000_000);
     check(&problem.terms, &Query::new(&problem.assertions), options, &budget)
 }

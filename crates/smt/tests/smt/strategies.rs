@@ -107,3 +107,40 @@ fn a_mistyped_strategy_names_its_fault() {
     assert_eq!(error("lemmas:depth=3"), "step `lemmas` does not take `depth`");
     assert_eq!(error("lemmas:weight=much"), "`much` is not a value for `weight`");
 }
+
+/// Spends whatever it is given.
+struct Stalling;
+
+impl Module for Stalling {
+    fn check(&mut self, _: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
+        budget.spend(budget.remaining().min(1 << 40) + 1).map(|()| Outcome::Unknown)
+    }
+}
+
+/// Refutes anything, but only on another thread than the one named.
+struct Elsewhere(std::thread::ThreadId);
+
+impl Engine for Elsewhere {
+    fn run(&mut self, _: &Problem, _: &Budget) -> Result<Answer, Exhausted> {
+        if std::thread::current().id() == self.0 {
+            Err(Exhausted::Work)
+        } else {
+            Ok(Answer::Infeasible)
+        }
+    }
+}
+
+#[test]
+fn a_second_thread_takes_the_engines() {
+    let home = std::thread::current().id();
+    let strategy = Strategy::simplex()
+        .then(Step::module(|_| Box::new(Stalling)))
+        .then(Step::engine(move |_| Box::new(Elsewhere(home))));
+    let verdict = |threads| {
+        name(
+            report(HARD, &Options::new().with_strategy(strategy.clone()).with_threads(threads))
+                .verdict(),
+        )
+    };
+    assert_eq!([verdict(1), verdict(2), verdict(3)], ["unknown", "unsat", "unsat"]);
+}

@@ -1,0 +1,99 @@
+//! Runs CDCL(T) on an encoding, with its log switched on.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::{Division, Terms};
+use boxwood_sat::{Literal, ProofStep};
+
+use super::Premises;
+use super::encode::{Encoding, encode};
+use super::prover::{Attempt, Workshop};
+use crate::portfolio::Portfolio;
+use crate::strategy::Procedure;
+use crate::{Context, Module, Options, Outcome, Step, Strategy, Verdict};
+
+/// Work for the methods that leave evidence, and then for all methods, when no deadline is nearer:
+/// about 3 s and 30 s.
+const EVIDENT_WORK: u64 = 300_000_000;
+const FALLBACK_WORK: u64 = 3_000_000_000;
+const PROVER_WEIGHT: u32 = 400;
+
+/// An encoding, and clauses from which unit propagation finds a conflict.
+pub(super) struct Refutation {
+    pub(super) encoding: Encoding,
+    /// Valid in the theory.
+    pub(super) lemmas: Vec<Vec<Literal>>,
+    /// Each follows by unit propagation from the problem, the lemmas and those before it.
+    pub(super) learnt: Vec<Vec<Literal>>,
+    pub(super) workshop: Workshop,
+}
+
+/// The prover as a module. It keeps its derivations in the workshop.
+struct Prover(Arc<Mutex<Workshop>>);
+
+impl Module for Prover {
+    fn check(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
+        let mut workshop = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match workshop.refute(context.problem(), context.asserted(), budget)? {
+            Attempt::Refuted(subset) => Ok(Outcome::Infeasible(subset)),
+            Attempt::Starved => Err(Exhausted::Work),
+            Attempt::Stuck => Ok(Outcome::Unknown),
+        }
+    }
+}
+
+pub(super) fn refute(
+    terms: &Terms,
+    premises: Premises<'_>,
+    division: Division,
+    budget: &Budget,
+) -> Option<Refutation> {
+    let run = |is_evident: bool, work| {
+        budget.share(work, |budget| {
+            search(
+                encode(terms, premises, division, is_evident, budget).ok()?,
+                division,
+                is_evident,
+                budget,
+            )
+        })
+    };
+    run(true, EVIDENT_WORK).or_else(|| run(false, FALLBACK_WORK))
+}
+
+fn search(
+    mut encoding: Encoding,
+    division: Division,
+    is_evident: bool,
+    budget: &Budget,
+) -> Option<Refutation> {
+    let workshop = Arc::new(Mutex::new(Workshop::new(&encoding, division)));
+    let strategy = if is_evident {
+        let shared = Arc::clone(&workshop);
+        let prover = Step::module(move |_| Box::new(Prover(Arc::clone(&shared))));
+        Strategy::simplex().then(prover.with_weight(PROVER_WEIGHT)).then("lemmas".parse().ok()?)
+    } else {
+        let mut modules = Strategy::default();
+        modules.steps.retain(|step| matches!(step.procedure, Procedure::Module(_)));
+        modules
+    };
+    let options = Options::new().with_strategy(strategy);
+    let mut portfolio = Portfolio::new(encoding.problem, &options).logging();
+    if !matches!(portfolio.run(None, budget), Ok(Verdict::Unsat { .. })) {
+        return None;
+    }
+    let (problem, log) = portfolio.into_log();
+    encoding.problem = problem;
+    drop(options);
+    let (mut lemmas, mut learnt) = (Vec::new(), Vec::new());
+    for step in log {
+        match step {
+            ProofStep::Learnt(clause) => learnt.push(clause),
+            ProofStep::Lemma(clause) => lemmas.push(clause),
+            _ => return None,
+        }
+    }
+    let workshop = Arc::into_inner(workshop)?.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Some(Refutation { encoding, lemmas, learnt, workshop })
+}

@@ -1,0 +1,64 @@
+//! Answers get certificates that the checker accepts, with no trusted step.
+
+use boxwood_budget::Budget;
+use boxwood_certificate::{Certificate, Outcome, Statement};
+use boxwood_smt::{Certifier, Options, Query, Verdict, check};
+
+use crate::problem;
+
+#[track_caller]
+fn expect_valid(cases: &[&str]) {
+    for assertions in cases {
+        let (problem, budget) = (problem(assertions), Budget::unlimited().with_work(100_000_000));
+        let report =
+            check(&problem.terms, &Query::new(&problem.assertions), &Options::new(), &budget);
+        let statement = Statement::new(problem.terms, &problem.assertions);
+        let certifier = Certifier::new(&statement, &budget);
+        let entry = match report.verdict() {
+            Verdict::Sat(model) => certifier.sat(model),
+            Verdict::Unsat { .. } => certifier.unsat(&[]),
+            other => panic!("{assertions}: {other:?}"),
+        };
+        let json = Certificate::new(vec![entry]).to_json();
+        let outcome = boxwood_certificate::check(
+            &[statement],
+            &Certificate::from_json(&json).unwrap(),
+            &Budget::unlimited(),
+        );
+        assert_eq!(outcome, Ok(Outcome::Valid), "{assertions}\n{json}");
+    }
+}
+
+#[test]
+fn models() {
+    expect_valid(&[
+        "(> (* x y) 3) (or p (< x 0)) (= i 4)",
+        "(= (* x x) 2) (= (* y y) 3) (= z (* x y)) (= (* z z) 6)",
+        "(= (/ x 0) 7) (= y (sqrt (+ x 2))) (> y 1)",
+        "(= (cos x) x)",
+    ]);
+}
+
+#[test]
+fn boolean_and_linear_refutations() {
+    expect_valid(&[
+        "(xor p q) (= p (> x 0)) (= q (not (<= x 0)))",
+        "(< x y z) (or (< z x) (= z y))",
+        "(< 0 i 3) (< 0 j 3) (< 0 k 3) (distinct i j k)",
+        "(< (abs x) (max x (- x)))",
+        "(= y 0) (<= x z x) (= (/ x y) 7) (= (/ z y) 8)",
+        "(< x 0) (or (> (sqrt x) 1) (not (> (sqrt x) 1)))",
+    ]);
+}
+
+#[test]
+fn nonlinear_refutations() {
+    expect_valid(&[
+        "(< (+ (* x x) (* y y) (* z z)) 1) (> (* x y z) 1)",
+        "(< (+ (* x x x x) (* -14 x x) 49) 0)",
+        "(>= (+ (* 5 x) (* 12 y)) 169) (< (+ (* x x) (* y y)) 169)",
+        "(> x y 0) (> z 0) (<= (* z x x) (* z y y))",
+        "(= (* y y) (+ 1 x)) (> x 0) (> y 0) (>= y (+ 1 (/ x 2)))",
+        "(<= 0.5 x 3) (<= 0 y 1) (> (* (sin x) (exp y)) (+ 2 (* x x) y))",
+    ]);
+}
