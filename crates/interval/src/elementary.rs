@@ -167,9 +167,19 @@ impl Interval {
         if self.is_empty() || other.is_empty() {
             return Self::EMPTY;
         }
-        let length = |a: f64, b: f64| {
-            if a == 0.0 || b == 0.0 { Self::point(a + b) } else { around(pxfm::f_hypot(a, b)) }
-        };
         Self::raw(length(self.mig(), other.mig()).lo, length(self.mag(), other.mag()).hi)
     }
+}
+
+/// Bounds on the length of (a, b), for non-negative numbers. `pxfm` 0.1.30 can miss it by over an ulp.
+fn length(a: f64, b: f64) -> Interval {
+    const TWO_TO_THE_600: f64 = f64::from_bits((1023 + 600) << 52);
+    let scale = match a.max(b) {
+        _ if a == 0.0 || b == 0.0 => return Interval::point(a + b),
+        1e150.. => TWO_TO_THE_600.recip(),
+        ..1e-140 => TWO_TO_THE_600,
+        _ => 1.0,
+    };
+    let [a, b] = [a, b].map(|side| Interval::point(side) * scale);
+    a.mul_add(a, b.sqr()).sqrt() / scale
 }

@@ -71,10 +71,16 @@ fn corner_power(x: f64, y: f64) -> Interval {
     }
 }
 
-/// `pxfm` 0.1.30 gets some subnormal powers wrong, so those are squared from normal ones.
+/// `pxfm` 0.1.30 gets some subnormal powers wrong, so those are squared from normal ones. It also
+/// returns NaN for the reciprocal square root of a huge number.
 fn finite_power(x: f64, y: f64) -> Interval {
-    let binary_exponent = y * pxfm::f_log2(x);
-    if binary_exponent < -1080.0 {
+    let ordinary = y.abs() < 30.0 && (1e-9..1e9).contains(&x);
+    let binary_exponent = if ordinary { 0.0 } else { y * pxfm::f_log2(x) };
+    if y == 0.5 {
+        Interval::point(x).sqrt()
+    } else if y == -0.5 && x > 1e290 {
+        Interval::point(x).sqrt().recip()
+    } else if binary_exponent < -1080.0 {
         Interval::raw(0.0, 0.0_f64.next_up())
     } else if binary_exponent < -1021.0 {
         around(pxfm::f_pow(x, 0.5 * y)).sqr()
@@ -124,7 +130,7 @@ impl Interval {
         self.positive_power(n.unsigned_abs()).recip()
     }
 
-    /// A whole power, with `0^0 = 1`, at most one ulp too wide.
+    /// A whole power, with `0^0 = 1`, at most one ulp too wide, or six near underflow.
     #[must_use]
     pub fn pown(self, exponent: i32) -> Self {
         if (0..=2).contains(&exponent) {
@@ -170,12 +176,17 @@ impl Interval {
         if x.hi == 0.0 {
             return if y.hi > 0.0 { Self::ZERO } else { Self::EMPTY };
         }
-        // The power is monotone in each operand, so its extremes lie at corners.
-        let along = |base| {
-            let first = corner_power(base, y.lo);
-            if y.is_point() { first } else { first.hull(corner_power(base, y.hi)) }
-        };
-        along(x.lo).hull(along(x.hi))
+        // The power is monotone in each operand, so its extremes lie at corners. It grows with the
+        // exponent where the base exceeds 1, and with the base where the exponent is positive.
+        let least = |y: f64| corner_power(if y > 0.0 { x.lo } else { x.hi }, y).lo;
+        let greatest = |y: f64| corner_power(if y > 0.0 { x.hi } else { x.lo }, y).hi;
+        if x.lo >= 1.0 || y.is_point() {
+            Self::raw(least(y.lo), greatest(y.hi))
+        } else if x.hi <= 1.0 {
+            Self::raw(least(y.hi), greatest(y.lo))
+        } else {
+            Self::raw(least(y.lo).min(least(y.hi)), greatest(y.lo).max(greatest(y.hi)))
+        }
     }
 
     /// `x^y` wherever it is real: [`powf`](Self::powf), plus any base with a whole exponent, and

@@ -54,19 +54,29 @@ impl Interval {
             return base.intersect(Self::NON_NEGATIVE);
         }
         let (negative, positive) = exponent.split_at(0.0);
-        let roots = |y: Self| self.powf(y.recip()).intersect(base);
+        let roots = |y: Self| {
+            let x = self.powf(y.recip()).intersect(base);
+            x.unless_only(1.0, !self.contains(1.0)).unless_only(0.0, y.hi <= 0.0 || self.lo > 0.0)
+        };
         roots(negative).hull(roots(positive))
     }
 
     /// The members of `exponent` with `x.powf(exponent)` in `self` for some `x` in `base`.
     #[must_use]
     pub fn powf_exponent_rev(self, base: Self, exponent: Self) -> Self {
-        let of_positive_bases = self.ln().mul_rev(base.ln(), exponent);
+        let (first, second) = self.ln().div_pieces(base.ln());
+        let within = |piece: Self| piece.intersect(exponent).unless_only(0.0, !self.contains(1.0));
+        let of_positive_bases = within(first).hull(within(second));
         if self.contains(0.0) && base.contains(0.0) && exponent.hi > 0.0 {
             of_positive_bases.hull(exponent.intersect(Self::NON_NEGATIVE))
         } else {
             of_positive_bases
         }
+    }
+
+    /// Drops a set that is nothing but a `limit` which solutions approach, if that is `spurious`.
+    fn unless_only(self, limit: f64, spurious: bool) -> Self {
+        if spurious && self == Self::point(limit) { Self::EMPTY } else { self }
     }
 
     /// The members of `base` and of `exponent` for which [`pow`](Self::pow) can lie in `self`.

@@ -23,18 +23,22 @@ impl Lanes for Residual {
     type Vector = f64;
     const WIDTH: usize = 1;
 
+    #[inline(always)]
     fn load(self, source: &[f64]) -> f64 {
         source[0]
     }
 
+    #[inline(always)]
     fn store(self, vector: f64, target: &mut [f64]) {
         target[0] = vector;
     }
 
+    #[inline(always)]
     fn any_nan(self, a: f64, b: f64, c: f64, d: f64) -> bool {
-        [a, b, c, d].into_iter().any(f64::is_nan)
+        a.is_nan() | b.is_nan() | c.is_nan() | d.is_nan()
     }
 
+    #[inline(always)]
     fn all_positive(self, a: f64) -> bool {
         a > 0.0
     }

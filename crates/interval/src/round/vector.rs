@@ -55,7 +55,7 @@ macro_rules! moves {
 
         #[inline(always)]
         fn load(self, source: &[f64]) -> $T {
-            let floats: [f64; $width] = std::array::from_fn(|lane| source[lane]);
+            let floats: [f64; $width] = *source.first_chunk().expect("a whole vector");
             // SAFETY: the sizes agree, and any bits are a valid vector.
             unsafe { std::mem::transmute::<[f64; $width], $T>(floats) }
         }
@@ -64,7 +64,7 @@ macro_rules! moves {
         fn store(self, vector: $T, target: &mut [f64]) {
             // SAFETY: the sizes agree, and any bits are valid floats.
             let floats = unsafe { std::mem::transmute::<$T, [f64; $width]>(vector) };
-            target[..$width].copy_from_slice(&floats);
+            *target.first_chunk_mut().expect("a whole vector") = floats;
         }
     };
 }

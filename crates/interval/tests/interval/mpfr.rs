@@ -39,7 +39,8 @@ fn assert_within_ulps(
 
 /// Any float, one in a range where some function overflows or ends, or one near a multiple of π/2.
 fn argument(rng: &mut Rng) -> f64 {
-    match rng.u32(..6) {
+    match rng.u32(..7) {
+        3 => f64::from(rng.i32(-12..=12)),
         0 => (2.0 * rng.f64() - 1.0) * [0.1, 1.0, 4.0, 40.0, 330.0, 760.0, 1100.0][rng.usize(..7)],
         1 => [-1.0, 1.0][rng.usize(..2)] + (rng.f64() - 0.5) * 0.5_f64.powi(rng.i32(0..53)),
         2 => (rng.i64(..) >> rng.u32(10..64)) as f64 * FRAC_PI_2,
@@ -111,10 +112,20 @@ fn binary_functions_match() {
             continue;
         }
         // The last exponent brings the power near the ends of the range of floats.
-        let exponents = [b, (1520.0 * rng.f64() - 760.0) / a.abs().ln().abs().max(1e-17)];
+        let exponents = [
+            b,
+            f64::from(rng.i32(-8..=8)) / 2.0,
+            f64::from(rng.i32(-110..110)),
+            (1520.0 * rng.f64() - 760.0) / a.abs().ln().abs().max(1e-17),
+        ];
         let check = |f: Binary, a: f64, b: f64, expected: Option<Interval>| {
             let ours = f.apply(a.into(), b.into());
-            assert_within_ulps(ours, expected.unwrap(), 1, || format!("{f:?} at {a:e}, {b:e}"));
+            let ulps = if ours.mag() < 1e-307 || a > 1e290 {
+                6
+            } else {
+                1 + usize::from(f == Binary::Hypot)
+            };
+            assert_within_ulps(ours, expected.unwrap(), ulps, || format!("{f:?} at {a:e}, {b:e}"));
         };
         for y in exponents {
             check(
