@@ -10,6 +10,7 @@ mod relaxation;
 mod tests;
 
 use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::tape::Workspace;
 use boxwood_interval::Interval;
 use boxwood_simplex::float::Status;
 
@@ -27,6 +28,8 @@ const NEGLIGIBLE: f64 = 0.01;
 pub enum Linearization {
     /// Two parallel planes for each constraint, from its affine form.
     Affine,
+    /// As `Affine`, from second-order forms: dearer, but closer where curvatures cancel.
+    Quadratic,
     /// Planes from the interval gradient, at two opposite corners of the box.
     CornerTaylor,
     /// Both kinds.
@@ -40,6 +43,7 @@ pub struct Polytope {
     linearization: Linearization,
     narrows: bool,
     relaxation: Relaxation,
+    workspace: Workspace,
     /// The ends still worth a program: a variable, and 1 for its lower end or -1 for its upper.
     ends: Vec<(usize, f64)>,
 }
@@ -52,6 +56,7 @@ impl Polytope {
             linearization: Linearization::default(),
             narrows: true,
             relaxation: Relaxation::default(),
+            workspace: Workspace::new(),
             ends: Vec::new(),
         }
     }
@@ -73,13 +78,24 @@ impl Polytope {
     /// Builds the relaxation. Returns a constraint that is violated on the whole box, if any.
     fn relax(&mut self, bounds: &[Interval], budget: &Budget) -> Result<Option<usize>, Exhausted> {
         self.relaxation.reset(bounds);
-        if self.linearization != Linearization::CornerTaylor {
-            budget.spend(self.system.joint_tape().affine_cost())?;
-            if let Err(violated) = self.relaxation.add_affine(&self.system, bounds) {
-                return Ok(Some(violated));
+        let tape = self.system.joint_tape();
+        let violated = match self.linearization {
+            Linearization::CornerTaylor => None,
+            Linearization::Quadratic => {
+                budget.spend(tape.affine_cost() * (2 + tape.slots().len().min(12) as u64))?;
+                let forms = tape.enclose_quadratic(bounds, &mut self.workspace);
+                self.relaxation.add_forms(&self.system, &forms).err()
             }
+            Linearization::Affine | Linearization::Combined => {
+                budget.spend(tape.affine_cost())?;
+                let forms = tape.enclose_affine(bounds, &mut self.workspace);
+                self.relaxation.add_forms(&self.system, &forms).err()
+            }
+        };
+        if violated.is_some() {
+            return Ok(violated);
         }
-        if self.linearization != Linearization::Affine {
+        if matches!(self.linearization, Linearization::CornerTaylor | Linearization::Combined) {
             budget.spend(6 * self.system.cost())?;
             self.relaxation.add_corner_taylor(&self.system, bounds);
         }

@@ -5,7 +5,7 @@
 //! interval gradient bounds its term. Affine planes are closer in the middle of the box, corner
 //! planes near their corner.
 
-use boxwood_expr::tape::Workspace;
+use boxwood_expr::tape::{AffineEnclosure, Workspace};
 use boxwood_interval::Interval;
 use boxwood_simplex::float::Lp;
 
@@ -37,8 +37,11 @@ impl Relaxation {
     }
 
     /// Adds the affine planes of every constraint. Fails with one that its form alone refutes.
-    pub(super) fn add_affine(&mut self, system: &System, bounds: &[Interval]) -> Result<(), usize> {
-        let forms = system.joint_tape().enclose_affine(bounds, &mut self.workspace);
+    pub(super) fn add_forms<const SECOND_ORDER: bool>(
+        &mut self,
+        system: &System,
+        forms: &AffineEnclosure<'_, SECOND_ORDER>,
+    ) -> Result<(), usize> {
         for (index, row) in system.rows().iter().enumerate() {
             let (target, range) = (row.target(), forms.value(index));
             if target.rejects(range) {
