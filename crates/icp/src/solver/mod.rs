@@ -21,6 +21,7 @@ mod range;
 mod relaxation;
 mod rules;
 
+mod scaling;
 mod search;
 mod split;
 mod trail;
@@ -297,10 +298,12 @@ fn infeasible(explanation: &Explanation) -> Outcome {
 }
 
 /// The largest earlier tree whose constraints all belong to `component`, or a new one. Its
-/// refutations rest on those constraints alone, so they still hold.
+/// refutations rest on those constraints alone, so they still hold. A tree that relies on a
+/// symmetry is not kept, since a new constraint may break it.
 fn inherit_history(previous: &mut Vec<Search>, component: &Component) -> History {
     let is_kept = |search: &Search| {
-        search.component.atoms.iter().all(|atom| component.atoms.binary_search(atom).is_ok())
+        search.scalable.is_empty()
+            && search.component.atoms.iter().all(|atom| component.atoms.binary_search(atom).is_ok())
     };
     let kept = (0..previous.len()).filter(|&at| is_kept(&previous[at]));
     let Some(at) = kept.max_by_key(|&at| previous[at].history.size()) else {

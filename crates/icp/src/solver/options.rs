@@ -14,6 +14,7 @@ pub struct Options {
     pub(super) split_arity: usize,
     pub(super) lifted_splits: bool,
     pub(super) lazy_linear: bool,
+    pub(super) scaling: bool,
     pub(super) full_history: bool,
 }
 
@@ -29,6 +30,7 @@ impl Default for Options {
             split_arity: 2,
             lifted_splits: false,
             lazy_linear: false,
+            scaling: true,
             full_history: false,
         }
     }
@@ -99,6 +101,13 @@ impl Options {
     #[must_use]
     pub fn with_lazy_linear(self, lazy_linear: bool) -> Self {
         Self { lazy_linear, ..self }
+    }
+
+    /// Whether variables that a change of units can set to -1, 0 or 1 are only tried with those
+    /// values. On by default.
+    #[must_use]
+    pub fn with_scaling(self, scaling: bool) -> Self {
+        Self { scaling, ..self }
     }
 
     /// Whether the history tree keeps refuted subtrees and the box of every node.

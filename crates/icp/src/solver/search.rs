@@ -16,6 +16,7 @@ use super::history::{BoxStatus, History};
 use super::propagator::Propagator;
 use super::range::SIDES;
 use super::relaxation::Relaxation;
+use super::scaling;
 use super::split::{self, Division};
 use super::trail::Cause;
 use super::witness::{self, Point, Probe};
@@ -81,6 +82,8 @@ pub(super) struct Search {
     pub(super) history: History,
     pub(super) model: Option<Point>,
     cover: Vec<usize>,
+    /// The variables that the top levels of the tree set to -1, 0 or 1, one a level.
+    pub(super) scalable: Vec<usize>,
     round: u32,
     depth_limit: usize,
     has_deferred: bool,
@@ -100,6 +103,7 @@ impl Search {
             component,
             history,
             model: None,
+            scalable: Vec::new(),
             round: 1,
             has_deferred: false,
             undecided: 0,
@@ -239,12 +243,27 @@ impl Search {
                     if finding.is_some() {
                         return Ok(finding);
                     }
+                    self.find_scalable_variables(tools)?;
                     self.root_is_examined = true;
                 }
                 self.component.atoms.iter().for_each(|&atom| tools.propagator.strengthen(atom));
             }
         }
         self.contract(node, tools)
+    }
+
+    /// Other splits break the symmetry, so only a tree without any may use it.
+    fn find_scalable_variables(
+        &mut self,
+        Tools { propagator, budget, .. }: &Tools,
+    ) -> Result<(), Exhausted> {
+        let Propagator { options, network, .. } = &**propagator;
+        if options.scaling && !options.lifted_splits && self.history.size() == 1 {
+            self.scalable =
+                scaling::scalable_variables(&self.component, &self.cover, network, budget)?;
+            self.depth_limit += self.scalable.len();
+        }
+        Ok(())
     }
 
     fn contract(&mut self, node: usize, tools: &mut Tools) -> Result<Option<Finding>, Exhausted> {
@@ -267,6 +286,9 @@ impl Search {
             let gap = tools.propagator.deductions.gap;
             if let Some(finding) = self.examine(false, tools)? {
                 return Ok(Some(finding));
+            }
+            if let Some(&variable) = self.scalable.get(depth) {
+                return Ok(self.split(node, &scaling::unit_values(variable), tools.propagator));
             }
             tools.budget.spend(30 + self.component.size(&tools.propagator.network))?;
             match split::choose(&self.component, tools.propagator, gap, &tools.probe.violated) {

@@ -150,8 +150,7 @@ fn fix(
     let (range, time) = (propagator.trail.range(variable), propagator.trail.time());
     let closure = range.closure();
     if closure.is_bounded() && closure.width() <= PINNED * closure.mag().max(1.0) {
-        let exact = range.exact();
-        return Ok(Rational::simplest_between(exact.lower().as_ref(), exact.upper().as_ref()));
+        return Ok(crate::conjunction::simplest(&range.exact()));
     }
     for value in [inner, !inner].map(|inner| simplest_float(range, inner)) {
         let crossed = propagator.restrict(variable, Interval::point(value).into(), Cause::Guess);

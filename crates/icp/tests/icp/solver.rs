@@ -47,6 +47,7 @@ fn random_options(rng: &mut Rng) -> Options {
         .with_propagation(rng.u8(..4) > 0)
         .with_horner(schemes[rng.usize(..5)])
         .with_simplify(rng.bool())
+        .with_scaling(rng.bool())
         .with_rebuild_period(20)
         .with_split_arity(rng.usize(2..5))
         .with_lazy_linear(rng.u8(..4) == 0)
@@ -202,6 +203,24 @@ fn a_subset_leaves_out_bounds_that_were_not_used() {
         (x(1) - x(0), Less),
     ];
     assert_eq!(subset(&mut asserting(Options::new(), constraints)), [0, 3]);
+}
+
+#[test]
+fn a_cone_is_refuted_by_scaling_which_a_later_constraint_ends() {
+    let cone = [
+        (x(0) * x(0) + x(1) * x(1) - x(2) * x(2), LessEqual),
+        (x(2), GreaterEqual),
+        (x(0) - x(2), Greater),
+    ];
+    assert_eq!(subset(&mut asserting(Options::new(), cone)), [0, 1, 2]);
+
+    // The ray y = sqrt(2) x has no rational point, and meets x = 7 although x was only tried at 1.
+    let ray = [(x(1) * x(1) - number(2) * x(0) * x(0), Equal), (x(0), Greater)];
+    let mut solver = asserting(Options::new(), ray);
+    assert_eq!(solver.check(&Budget::unlimited()), Ok(Outcome::Unknown));
+    let id = solver.inform(Constraint::new(x(0) - number(7), Equal));
+    solver.assert(id);
+    assert_eq!(solver.check(&Budget::unlimited()), Ok(Outcome::Unknown));
 }
 
 /// The unit circle and a hyperbola that crosses it in irrational points.

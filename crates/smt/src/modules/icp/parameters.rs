@@ -75,6 +75,7 @@ pub(super) fn read(parameters: &mut Parameters) -> Result<Options, StrategyError
         .set("arity", |options, parts: Count<2, 64>| options.with_split_arity(parts.0 as usize))?;
     reader.set("lift", |options, Switch(on)| options.with_lifted_splits(on))?;
     reader.set("lazy-linear", |options, Switch(on)| options.with_lazy_linear(on))?;
+    reader.set("scaling", |options, Switch(on)| options.with_scaling(on))?;
     Ok(reader.options)
 }
 
