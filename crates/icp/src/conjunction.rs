@@ -12,6 +12,8 @@ use boxwood_interval::{ExactInterval, Interval};
 use boxwood_num::{Rational, Relation};
 use boxwood_poly::Var;
 
+use crate::elimination::sparser_equations;
+use crate::sharing::share_polynomials;
 use crate::{Reasons, System, SystemError, Target};
 
 /// The work allowed for finding out whether a term in one variable is linear.
@@ -82,13 +84,29 @@ impl Conjunction {
         }
         let fixed: Vec<Option<Term>> =
             domain.iter().map(|range| range.as_point().map(|x| terms.number(x.clone()))).collect();
-        for (_, (term, _)) in &mut rows {
-            *term = terms.substitute(*term, |var| fixed[position(var)?]);
-        }
+        let roots: Vec<Term> = rows.iter().map(|&(_, (term, _))| term).collect();
+        let roots = terms.substitute_all(&roots, |var| fixed[position(var)?]);
+        let nonnegative = |var| position(var).is_some_and(|at| domain[at].enclosure().lo() >= 0.0);
+        let roots = share_polynomials(&mut terms, &roots, nonnegative);
+        rows.iter_mut().zip(roots).for_each(|((_, (term, _)), shared)| *term = shared);
         let targets: Vec<_> = rows.iter().map(|&(_, (term, how))| (term, target(how))).collect();
         let system = System::compile(&terms, variables, &targets, division)?;
         let (inner, variables) = (domain.iter().map(inner_floats).collect(), variables.to_vec());
         Ok(Self { system, domain, inner, variables, terms, division, rows, mentioned, bounds })
+    }
+
+    /// The system, followed by combinations of its equations that contract better than they do.
+    pub(crate) fn with_implied_equations(&mut self) -> Result<System, SystemError> {
+        let conditions = self.rows.iter().map(|row| row.1);
+        let equations = conditions.clone().filter(|condition| condition.1 == Some(Relation::Equal));
+        let equations: Vec<Term> = equations.map(|condition| condition.0).collect();
+        let implied = sparser_equations(&mut self.terms, &equations);
+        if implied.is_empty() {
+            return Ok(self.system.clone());
+        }
+        let all = conditions.chain(implied.into_iter().map(|term| (term, Some(Relation::Equal))));
+        let rows: Vec<_> = all.map(|(term, how)| (term, target(how))).collect();
+        System::compile(&self.terms, &self.variables, &rows, self.division)
     }
 
     /// The smallest box of floats around the domain, unless that is empty.
@@ -117,8 +135,7 @@ impl Conjunction {
     /// The simplest rational point of the domain in `bounds`, if they meet.
     pub(crate) fn simplest_point(&self, bounds: &[Interval]) -> Option<Vec<Rational>> {
         let coordinate = |(&range, domain): (&Interval, &ExactInterval)| {
-            let common = domain.intersect(&range.into());
-            Rational::simplest_between(common.lower().as_ref(), common.upper().as_ref())
+            simplest(&domain.intersect(&range.into()))
         };
         bounds.iter().zip(&self.domain).map(coordinate).collect()
     }
@@ -144,6 +161,10 @@ impl Conjunction {
         self.terms.truncate(mark);
         holds
     }
+}
+
+pub(crate) fn simplest(range: &ExactInterval) -> Option<Rational> {
+    Rational::simplest_between(range.lower().as_ref(), range.upper().as_ref())
 }
 
 /// Finds a variable's position in `variables`.

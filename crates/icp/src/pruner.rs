@@ -1,51 +1,81 @@
-//! The contractors that the searches of this crate apply to each box, cheapest first.
+//! The contractors that the searches of this crate apply to each box.
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_interval::Interval;
 
 use crate::boxes::reduction;
 use crate::{
-    Contraction, Contractor, Fixpoint, Hc4, MeanValue, Newton, Reasons, Sequence, Shaving, System,
+    Contraction, Contractor, Fixpoint, Hc4, Linearization, MeanValue, Newton, Polytope, Reasons,
+    Sequence, Shaving, System,
 };
 
-/// The longest rest of a contractor that keeps failing, in calls.
-const MAX_REST: u32 = 32;
-/// The share that some interval must lose for a call to count as a success.
-const SUCCESS: f64 = 0.1;
+/// A contractor is repeated while some interval loses this share.
+const REPEAT: f64 = 0.3;
+/// The mean share that the intervals must lose for a call to count as a success.
+const SUCCESS: f64 = 0.05;
+/// The longest rest of a contractor that keeps failing, in multiples of its own work.
+const MAX_REST: u64 = 8;
+/// Second-order forms grow with the square of the number of variables, and pay up to about this many.
+const MAX_QUADRATIC_VARIABLES: usize = 12;
 
-/// Propagation, shaving, Newton's method and the linear relaxation.
-pub(crate) fn for_equations(system: &System) -> Sequence {
+/// For the roots of `system`. `extended` is that system with further equations that it implies.
+pub(crate) fn for_equations(system: &System, extended: &System) -> Sequence {
     Sequence::new(vec![
-        Box::new(Hc4::sharing(system)),
-        Box::new(Resting::new(Fixpoint::new(Newton::new(system), 0.3))),
-        Box::new(Shaving::new(system, Hc4::sharing(system))),
+        Box::new(Hc4::sharing(extended)),
+        Box::new(Rationed::new(Fixpoint::new(Newton::new(system), REPEAT))),
+        Box::new(Shaving::new(extended, Hc4::sharing(extended))),
+        Box::new(Rationed::new(relaxation(
+            extended,
+            Linearization::Affine,
+            Hc4::sharing(extended),
+        ))),
     ])
 }
 
-/// Propagation and first-order forms, with precise reasons.
+/// For a refutation, with precise reasons. An inequality that only just fails needs enclosures of
+/// second order, so the relaxation is never skipped.
 pub(crate) fn for_comparisons(system: &System) -> Sequence {
+    let is_small = system.joint_tape().slots().len() <= MAX_QUADRATIC_VARIABLES;
+    let forms = if is_small { Linearization::Quadratic } else { Linearization::Affine };
     Sequence::new(vec![
         Box::new(Hc4::new(system)),
-        Box::new(Fixpoint::new(MeanValue::new(system), 0.3)),
-        Box::new(Resting::new(Newton::new(system))),
+        Box::new(MeanValue::new(system)),
+        Box::new(relaxation(system, forms, Hc4::new(system))),
+        Box::new(Rationed::new(Newton::new(system))),
     ])
 }
 
-/// Skips a dear contractor for the longer, the more often it has failed in a row.
-struct Resting<C> {
+/// For a paving, where most boxes cannot be refuted and contraction should be cheap.
+pub(crate) fn for_regions(system: &System) -> Sequence {
+    Sequence::new(vec![
+        Box::new(Hc4::sharing(system)),
+        Box::new(Fixpoint::new(MeanValue::new(system), REPEAT)),
+        Box::new(Rationed::new(Newton::new(system))),
+    ])
+}
+
+fn relaxation(system: &System, forms: Linearization, propagation: Hc4) -> Fixpoint<Sequence> {
+    let polytope = Polytope::new(system).with_linearization(forms);
+    Fixpoint::new(Sequence::new(vec![Box::new(polytope), Box::new(propagation)]), REPEAT)
+}
+
+/// Lets a dear contractor rest after a failure, until the rest of the search has done as much work as
+/// it did, times the number of its failures in a row.
+struct Rationed<C> {
     inner: C,
-    failures: u32,
-    rest: u32,
+    failures: u64,
+    /// The values of the budget's counter at which calls are skipped.
+    rest: std::ops::Range<u64>,
     before: Vec<Interval>,
 }
 
-impl<C> Resting<C> {
+impl<C> Rationed<C> {
     fn new(inner: C) -> Self {
-        Self { inner, failures: 0, rest: 0, before: Vec::new() }
+        Self { inner, failures: 0, rest: 0..0, before: Vec::new() }
     }
 }
 
-impl<C: Contractor> Contractor for Resting<C> {
+impl<C: Contractor> Contractor for Rationed<C> {
     fn variables(&self) -> &[usize] {
         self.inner.variables()
     }
@@ -56,16 +86,18 @@ impl<C: Contractor> Contractor for Resting<C> {
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
-        if self.rest > 0 {
-            self.rest -= 1;
+        let start = budget.spent();
+        if self.rest.contains(&start) {
             return Ok(Contraction::Unchanged);
         }
         bounds.clone_into(&mut self.before);
         let effect = self.inner.contract(bounds, used, budget)?;
-        let succeeded = effect == Contraction::Empty
-            || self.before.iter().zip(&*bounds).any(|(&old, &new)| reduction(old, new) > SUCCESS);
-        self.failures = if succeeded { 0 } else { self.failures.saturating_add(1) };
-        self.rest = (self.failures / 4).min(MAX_REST);
+        let gains = self.before.iter().zip(&*bounds).map(|(&old, &new)| reduction(old, new));
+        let succeeded =
+            effect == Contraction::Empty || gains.sum::<f64>() > SUCCESS * bounds.len() as f64;
+        self.failures = if succeeded { 0 } else { MAX_REST.min(self.failures + 1) };
+        let end = budget.spent();
+        self.rest = end..end + (end - start) * self.failures;
         Ok(effect)
     }
 }

@@ -11,7 +11,7 @@ use boxwood_interval::Interval;
 use crate::boxes::split_point;
 use crate::{Row, System};
 
-/// Stands for an infinite slope or width, so that products and sums stay finite.
+/// A smear this large counts as infinite.
 const HUGE: f64 = 1e100;
 
 /// Branching by the sum of relative smears.
@@ -78,11 +78,15 @@ impl Smear {
         }
         let slots = row.tape().slots();
         self.smears.clear();
-        self.smears.extend(slots.iter().map(|&slot| bounds[slot].width().min(HUGE)));
-        // Across a jump or the edge of a domain, slopes say nothing and the widths decide.
         if continuity.is_continuous() && !row.is_formula() {
-            let slopes = enclosure.gradient(0).iter().map(|&slope| slope.mag().min(HUGE));
-            self.smears.iter_mut().zip(slopes).for_each(|(smear, slope)| *smear *= slope);
+            let slopes = slots.iter().zip(enclosure.gradient(0));
+            self.smears.extend(slopes.map(|(&slot, slope)| slope.mag() * bounds[slot].width()));
+        }
+        // Near a pole, across a jump or on an unbounded box, smears say nothing and sizes decide.
+        if self.smears.is_empty() || !self.smears.iter().all(|&smear| smear < HUGE) {
+            let size = |range: Interval| (range.width() / range.mag().max(1.0)).min(2.0);
+            self.smears.clear();
+            self.smears.extend(slots.iter().map(|&slot| size(bounds[slot])));
         }
         let total = self.smears.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         slots.iter().zip(&self.smears).for_each(|(&slot, smear)| self.votes[slot] += smear / total);

@@ -7,6 +7,7 @@
 //! The search dives from the shallowest open box, so it both looks everywhere and looks closely.
 
 mod descent;
+
 mod proof;
 
 use std::cmp::Ordering;
@@ -21,6 +22,7 @@ use boxwood_poly::Var;
 use crate::boxes::{bisect, relative_width};
 use crate::conjunction::Conjunction;
 use crate::{Contraction, Contractor, Reasons, Sequence, Smear, SystemError, pruner};
+
 use proof::Prover;
 
 /// The relative width below which an interval is not split.
@@ -30,7 +32,7 @@ const MAX_UNDECIDED: u64 = 2000;
 /// With more intervals than this in the open boxes, the deepest box goes first, which bounds memory.
 const MAX_OPEN_INTERVALS: usize = 1 << 21;
 /// The work for which a delta answer is held back, in the hope of an exact one.
-const GRACE: u64 = 50_000_000;
+const GRACE: u64 = 20_000_000;
 
 /// One coordinate of a solution.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,6 +63,7 @@ pub struct Decider {
     pruner: Sequence,
     smear: Smear,
     prover: Prover,
+
     /// The open boxes by depth and number.
     open: BTreeMap<(u32, u64), Vec<Interval>>,
     /// The box that the present dive takes next, with its depth.
@@ -90,6 +93,7 @@ impl Decider {
             pruner: pruner::for_comparisons(&problem.system),
             smear: Smear::new(&problem.system),
             prover: Prover::default(),
+
             open: BTreeMap::new(),
             current: problem.outer().map(|bounds| (0, bounds)),
             problem,

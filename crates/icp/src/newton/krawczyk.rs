@@ -12,7 +12,7 @@ use super::Block;
 use super::linearisation::Linearisation;
 use crate::System;
 
-const MAX_INFLATIONS: usize = 8;
+const MAX_INFLATIONS: usize = 12;
 /// Keeps a box around zero from being so thin that underflow defeats the test.
 const MIN_MARGIN: f64 = 1e-200;
 
@@ -24,8 +24,8 @@ pub(crate) struct Isolated {
     pub(crate) enclosure: Vec<Interval>,
 }
 
-/// Looks for a box around `start` that passes the test, by Rump's inflation: each trial widens the
-/// last one and its image, since rounding errors vary with the centre. The box found contains `start`.
+/// Looks for a box that contains `start` and passes the test, by Rump's inflation. Only intervals that
+/// fail are widened: a thin one takes its error from the wide ones, and could never catch up with them.
 pub(crate) fn isolate_zero(
     system: &System,
     block: &Block,
@@ -36,7 +36,9 @@ pub(crate) fn isolate_zero(
     let (mut trial, mut image) = (start.to_vec(), start.to_vec());
     for _ in 0..MAX_INFLATIONS {
         for &variable in &block.variables {
-            trial[variable] = inflate(image[variable].hull(trial[variable]));
+            if !image[variable].is_interior(trial[variable]) {
+                trial[variable] = inflate(image[variable].hull(trial[variable]));
+            }
         }
         if !form.compute(system, block, &trial, budget)? {
             return Ok(None);
@@ -45,11 +47,11 @@ pub(crate) fn isolate_zero(
         for (i, &variable) in block.variables.iter().enumerate() {
             let (rest, centre) = (form.isolate(i, &trial), form.centre(variable));
             let drift = (Interval::ONE - form.coefficients[i]) * (trial[variable] - centre);
-            let (inner, outer) = (centre + (rest + drift), trial[variable]);
+            let inner = centre + (rest + drift);
             if !inner.is_bounded() {
                 return Ok(None);
             }
-            interior &= outer.lo() < inner.lo() && inner.hi() < outer.hi();
+            interior &= inner.is_interior(trial[variable]);
             image[variable] = inner;
         }
         if interior {
@@ -60,6 +62,6 @@ pub(crate) fn isolate_zero(
 }
 
 fn inflate(range: Interval) -> Interval {
-    let margin = 0.25 * range.width() + 2.0 * f64::EPSILON * range.mag() + MIN_MARGIN;
+    let margin = 0.5 * range.width() + 2.0 * f64::EPSILON * range.mag() + MIN_MARGIN;
     range + Interval::new(-margin, margin)
 }

@@ -3,7 +3,9 @@
 //! Only parts of the space that a contractor has refuted are dropped, so the boxes returned hold every
 //! solution, even when the budget ends the search early.
 
+mod ledger;
 mod paving;
+mod pool;
 mod roots;
 
 use boxwood_budget::{Budget, Exhausted};
@@ -22,6 +24,7 @@ pub struct SolutionOptions {
     paving_precision: f64,
     max_boxes: usize,
     history: bool,
+    threads: usize,
 }
 
 impl Default for SolutionOptions {
@@ -32,6 +35,7 @@ impl Default for SolutionOptions {
             paving_precision: 1e-3,
             max_boxes: 10_000,
             history: false,
+            threads: 1,
         }
     }
 }
@@ -59,6 +63,14 @@ impl SolutionOptions {
     #[must_use]
     pub fn with_max_boxes(self, max_boxes: usize) -> Self {
         Self { max_boxes, ..self }
+    }
+
+    /// How many threads may search for isolated roots; 0 means one for each core. 1 by default. With
+    /// more, the same roots are found, but the last digits of their boxes may vary from run to run.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        Self { threads: if threads == 0 { cores() } else { threads }, ..self }
     }
 
     /// Whether [`Solutions::explored`] is filled in.
@@ -169,11 +181,10 @@ pub fn enclose_solutions(
     if let Some(&var) = variables.iter().find(|&&var| terms.sort(var) != boxwood_expr::Sort::Real) {
         return Err(SystemError::NotReal(terms.name(var).to_owned()));
     }
-    let mut problem =
-        Conjunction::of_formulas(terms.clone(), variables, formulas, options.division)?;
+    let problem = Conjunction::of_formulas(terms.clone(), variables, formulas, options.division)?;
     let Some(start) = problem.outer() else { return Ok(Solutions::default()) };
     let mut solutions = if problem.system.equations().len() >= problem.free_variables().len() {
-        roots::isolate(&mut problem, start, options, budget)
+        roots::isolate(problem, start, options, budget)?
     } else {
         paving::pave(&problem, start, options, budget)
     };

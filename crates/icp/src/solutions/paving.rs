@@ -23,7 +23,7 @@ pub(super) fn pave(
     let mut paver = Paver {
         problem,
         free: problem.free_variables(),
-        pruner: pruner::for_comparisons(&problem.system),
+        pruner: pruner::for_regions(&problem.system),
         smear: Smear::new(&problem.system),
         workspace: Workspace::new(),
         solutions: Solutions::default(),

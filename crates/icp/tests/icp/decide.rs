@@ -63,6 +63,21 @@ fn a_solution_at_the_edge_of_a_domain_is_exact() {
 }
 
 #[test]
+fn a_squared_root_is_undefined_below_zero() {
+    let context = Context::new();
+    let x = context.real("x");
+    let square = x.sqrt() * x.sqrt();
+    assert!(matches!(
+        finish(decider(&context, &[x], &[(square + 1, Less), (x + 5, Greater)])),
+        Decision::Infeasible(_)
+    ));
+    assert!(matches!(
+        finish(decider(&context, &[x], &[(square - 1, Less), (x, Greater)])),
+        Decision::Satisfiable(_)
+    ));
+}
+
+#[test]
 fn a_pole_is_no_change_of_sign() {
     let context = Context::new();
     let x = context.real("x");

@@ -64,6 +64,45 @@ fn roots_on_the_edge_of_the_domain_count_only_if_it_is_closed() {
 }
 
 #[test]
+fn an_irrational_root_on_a_face_is_proved() {
+    let context = Context::new();
+    let (x, y) = (context.real("x"), context.real("y"));
+    let formulas =
+        [(x * x + x * y + y).eq(2), (y * x + y * y).eq(0), x.between(1, 2), y.between(0, 1)];
+    assert_eq!(kinds(&context, &[x, y], &formulas), [BoxKind::Unique]);
+}
+
+/// Each equation is a different sum of the same cubes, which intervals alone cannot cancel.
+#[test]
+fn shared_nonlinear_terms_are_eliminated() {
+    let context = Context::new();
+    let xs: Vec<_> = (0..6).map(|i| context.real(&format!("x{i}"))).collect();
+    let equation = |i: usize| {
+        let cube = |j: usize| (xs[j] + 1) * (xs[j] + 1) * (xs[j] + 1) * (1 + i.min(j) as i64);
+        (0..6).fold(xs[i] * 50, |sum, j| sum + cube(j)).eq(0)
+    };
+    let formulas: Vec<_> = (0..6).flat_map(|i| [equation(i), xs[i].between(-100, 100)]).collect();
+    let solutions =
+        solve_within(&context, &xs, &formulas, &Budget::unlimited().with_work(1_000_000));
+    assert!(matches!(solutions.boxes(), [root] if root.kind() == BoxKind::Unique));
+}
+
+#[test]
+fn threads_find_each_root_once() {
+    let context = Context::new();
+    let (x, y) = (context.real("x"), context.real("y"));
+    let formulas = [(x + y).sin().eq(0), (x - y).sin().eq(0), x.between(-1, 78), y.between(-1, 78)];
+    let (unknowns, formulas) = (variables(&[x, y]), terms(&formulas));
+    let (options, budget) = (SolutionOptions::new().with_threads(3), Budget::unlimited());
+    let solutions =
+        enclose_solutions(&context.terms(), &unknowns, &formulas, &options, &budget).unwrap();
+    // Both are multiples of pi/2, from 0 to 49, and both odd or both even.
+    assert_eq!(solutions.boxes().len(), 2 * 25 * 25);
+    assert!(solutions.boxes().iter().all(|found| found.kind() == BoxKind::Unique));
+    assert!(budget.spent() > 1_200_000, "too little work to start a thread: {}", budget.spent());
+}
+
+#[test]
 fn a_double_root_is_one_cluster() {
     let context = Context::new();
     let x = context.real("x");

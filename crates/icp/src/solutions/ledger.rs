@@ -1,0 +1,209 @@
+//! The roots found so far: proved ones, each once, and clusters of boxes that resist a proof.
+//!
+//! For a small box, Krawczyk's test looks for a slightly larger one with exactly one zero. That zero may
+//! lie on a cut and be met again from the other side. Two zeros differ if their enclosures are disjoint,
+//! and are the same if one box with a single zero holds both.
+
+use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::tape::Workspace;
+use boxwood_interval::Interval;
+
+use super::{BoxKind, Solutions};
+use crate::boxes::{are_disjoint, clamp, extend_hull, is_inside};
+use crate::conjunction::Conjunction;
+use crate::newton::{Block, Isolated, isolate_zero};
+use crate::{Contraction, Contractor, Fixpoint, Newton, Reasons};
+
+/// Unproved boxes closer than this many times the precision form one cluster.
+const CLUSTER_REACH: f64 = 100.0;
+/// Clusters are searched for an exact solution only this often, since that is dear.
+const MAX_WITNESS_TRIALS: usize = 200;
+
+pub(super) struct Ledger {
+    pub(super) solutions: Solutions,
+    problem: Conjunction,
+    precision: f64,
+    /// All blocks as one, if they determine every free variable.
+    square: Option<Block>,
+    newton: Fixpoint<Newton>,
+    /// The zeros of the square part that were met, whether or not they satisfy the other rows.
+    zeros: Vec<Isolated>,
+    clusters: Vec<Vec<Interval>>,
+    witness_trials: usize,
+    workspace: Workspace,
+}
+
+impl Ledger {
+    pub(super) fn new(problem: Conjunction, blocks: &[Block], precision: f64) -> Self {
+        let square = Block {
+            rows: blocks.iter().flat_map(|block| block.rows.clone()).collect(),
+            variables: blocks.iter().flat_map(|block| block.variables.clone()).collect(),
+        };
+        Self {
+            solutions: Solutions::default(),
+            square: (square.variables.len() == problem.free_variables().len()).then_some(square),
+            newton: Fixpoint::new(Newton::new(&problem.system), 0.3),
+            problem,
+            precision,
+            zeros: Vec::new(),
+            clusters: Vec::new(),
+            witness_trials: 0,
+            workspace: Workspace::new(),
+        }
+    }
+
+    pub(super) fn take_solutions(&mut self) -> Solutions {
+        self.clusters.drain(..).for_each(|bounds| self.solutions.push(BoxKind::Cluster, bounds));
+        std::mem::take(&mut self.solutions)
+    }
+
+    /// Whether the box provably holds no solution other than one that is on record. It may be narrowed.
+    pub(super) fn account_for(
+        &mut self,
+        bounds: &mut [Interval],
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        budget.spend(self.zeros.len() as u64)?;
+        if self.refine(bounds, budget)? == Contraction::Empty
+            || self.zeros.iter().any(|zero| is_inside(bounds, &zero.unique_in))
+        {
+            return Ok(true);
+        }
+        let (system, Some(square)) = (&self.problem.system, &self.square) else { return Ok(false) };
+        let Some(mut zero) = isolate_zero(system, square, bounds, budget)? else {
+            return Ok(false);
+        };
+        if let Some(known) =
+            self.zeros.iter().find(|old| !are_disjoint(&old.enclosure, &zero.enclosure))
+        {
+            return self.holds_one_zero(&known.enclosure, &zero.enclosure, budget);
+        }
+        if self.refine(&mut zero.enclosure, budget)? != Contraction::Empty {
+            self.report(&zero, budget)?;
+            self.zeros.push(zero);
+        }
+        Ok(true)
+    }
+
+    pub(super) fn add_to_cluster(&mut self, mut bounds: Vec<Interval>, budget: &Budget) {
+        budget.record(self.clusters.len() as u64);
+        let reach = |range: &Interval| {
+            let margin = CLUSTER_REACH * self.precision * range.mig().max(1.0);
+            *range + Interval::new(-margin, margin)
+        };
+        let nearby: Vec<Interval> = bounds.iter().map(reach).collect();
+        if self.solutions.witness.is_none() && self.witness_trials < MAX_WITNESS_TRIALS {
+            self.witness_trials += 1;
+            self.solutions.witness = self.exact_solution(&nearby, budget);
+        }
+        for near in self.clusters.extract_if(.., |cluster| !are_disjoint(cluster, &nearby)) {
+            extend_hull(&mut bounds, &near);
+        }
+        self.clusters.push(bounds);
+    }
+
+    fn refine(
+        &mut self,
+        bounds: &mut [Interval],
+        budget: &Budget,
+    ) -> Result<Contraction, Exhausted> {
+        self.newton.contract(bounds, &mut Reasons::new(), budget)
+    }
+
+    /// Records a zero, unless it fails the bounds or another row. If that is undecided it is a cluster.
+    fn report(&mut self, zero: &Isolated, budget: &Budget) -> Result<(), Exhausted> {
+        let (enclosure, Conjunction { system, domain, inner, .. }) =
+            (&zero.enclosure, &self.problem);
+        let solved = self.square.as_ref().map_or(&[][..], |square| &square.rows);
+        let rows = system.rows().iter().enumerate();
+        let mut others = rows.filter(|(index, _)| !solved.contains(index)).map(|(_, row)| row);
+        if enclosure
+            .iter()
+            .zip(domain)
+            .any(|(&range, domain)| domain.intersect(&range.into()).is_empty())
+            || others.clone().any(|row| row.fails_on(enclosure, &mut self.workspace))
+        {
+            return Ok(());
+        }
+        let proved = if is_inside(enclosure, inner)
+            && others.all(|row| row.holds_on(enclosure, &mut self.workspace))
+        {
+            Some(enclosure.clone())
+        } else {
+            self.solution_on_face(zero, budget)?.or_else(|| self.exact_solution(enclosure, budget))
+        };
+        match proved {
+            Some(bounds) => {
+                self.solutions.witness.get_or_insert_with(|| bounds.clone());
+                self.solutions.push(BoxKind::Unique, bounds);
+            }
+            None if self.lies_on_excluded_bound(enclosure, budget) => {}
+            None => self.add_to_cluster(enclosure.clone(), budget),
+        }
+        Ok(())
+    }
+
+    /// The enclosure of the simplest rational point of the domain in `bounds`, if that is a solution.
+    fn exact_solution(&mut self, bounds: &[Interval], budget: &Budget) -> Option<Vec<Interval>> {
+        let point = self.problem.simplest_point(bounds)?;
+        let holds = self.problem.rows_hold_at(&point, budget);
+        holds.then(|| point.iter().map(Interval::from_rational).collect())
+    }
+
+    /// Whether the one zero in `enclosure` is a simple rational point that the domain leaves out.
+    fn lies_on_excluded_bound(&mut self, enclosure: &[Interval], budget: &Budget) -> bool {
+        let coordinate = |(&range, domain): (&Interval, &boxwood_interval::ExactInterval)| {
+            domain.as_point().cloned().or_else(|| crate::conjunction::simplest(&range.into()))
+        };
+        let point: Option<Vec<_>> =
+            enclosure.iter().zip(&self.problem.domain).map(coordinate).collect();
+        point.is_some_and(|point| {
+            point.iter().zip(&self.problem.domain).any(|(x, domain)| !domain.contains(x))
+                && self.problem.rows_hold_at(&point, budget)
+        })
+    }
+
+    /// Proves a zero that lies exactly on bounds of the domain, where any enclosure sticks out. With
+    /// those variables at their bounds, as many equations must vanish identically, and the rest are solved.
+    fn solution_on_face(
+        &mut self,
+        zero: &Isolated,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Interval>>, Exhausted> {
+        let Conjunction { system, inner, .. } = &self.problem;
+        let Some(mut block) = self.square.clone() else { return Ok(None) };
+        let mut face = zero.enclosure.clone();
+        for at in block.variables.extract_if(.., |&mut at| !zero.enclosure[at].is_subset(inner[at]))
+        {
+            let beyond = if face[at].lo() < inner[at].lo() { face[at].lo() } else { face[at].hi() };
+            face[at] = Interval::point(clamp(beyond, inner[at]));
+        }
+        block.rows.retain(|&row| !system.rows()[row].holds_on(&face, &mut self.workspace));
+        if block.rows.len() != block.variables.len() || face.iter().any(|range| range.is_empty()) {
+            return Ok(None);
+        }
+        let Some(Isolated { enclosure: found, .. }) = isolate_zero(system, &block, &face, budget)?
+        else {
+            return Ok(None);
+        };
+        let mut others =
+            system.rows().iter().enumerate().filter(|(at, _)| !block.rows.contains(at));
+        let is_solution = is_inside(&found, inner)
+            && others.all(|(_, row)| row.holds_on(&found, &mut self.workspace))
+            && self.holds_one_zero(&found, &zero.enclosure, budget)?;
+        Ok(is_solution.then_some(found))
+    }
+
+    /// Whether there is provably just one zero in the hull of two boxes.
+    fn holds_one_zero(
+        &self,
+        first: &[Interval],
+        second: &[Interval],
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        let Some(square) = &self.square else { return Ok(false) };
+        let mut both = first.to_vec();
+        extend_hull(&mut both, second);
+        Ok(isolate_zero(&self.problem.system, square, &both, budget)?.is_some())
+    }
+}
