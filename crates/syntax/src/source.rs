@@ -115,6 +115,25 @@ impl<'r> Source<'r> {
         Ok(())
     }
 
+    /// Like [`take_while`](Self::take_while) for ASCII without line ends, which can go in runs.
+    #[inline]
+    pub(crate) fn take_word(
+        &mut self,
+        accept: impl Fn(u8) -> bool,
+        out: &mut String,
+    ) -> Result<()> {
+        while self.peek()?.is_some_and(&accept) {
+            let rest = &self.buffer[self.cursor..];
+            let length = rest.iter().position(|&byte| !accept(byte)).unwrap_or(rest.len());
+            out.extend(rest[..length].iter().map(|&byte| char::from(byte & 0x7F)));
+            self.cursor += length;
+            self.position.column = self.position.column.saturating_add(length as u32);
+            self.after_carriage_return = false;
+            limits::check_text(out.len(), self.position)?;
+        }
+        Ok(())
+    }
+
     /// Consumes a character that starts no token, and says what is wrong with it.
     pub(crate) fn stray_character(&mut self) -> Error {
         let at = self.position;

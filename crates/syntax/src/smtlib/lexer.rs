@@ -229,7 +229,7 @@ impl<'r> Lexer<'r> {
     }
 
     fn take_word(&mut self) -> Result<()> {
-        self.take(is_symbol_byte)?;
+        self.source.take_word(is_symbol_byte, &mut self.text)?;
         // In `naïve` or `1e−3`, the fault is the character and not the word before it.
         if self.source.peek()?.is_some_and(|byte| !byte.is_ascii()) {
             return Err(self.source.stray_character());
