@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use boxwood::{Division, Options, Rational, Strategy};
+use boxwood::icp::SolutionOptions;
+use boxwood::syntax::Language;
+use boxwood::{Division, Interval, Options, Rational, Strategy, handelman, optimize};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 const EXAMPLES: &str = "\
@@ -12,6 +14,7 @@ Examples:
   boxwood --model --timeout 5 problem.smt2  and print the solution
   boxwood --precision 0.001 problem.smt2    allow delta-sat, as dReal does
   boxwood model.mbx                         optimise, or enclose all solutions
+  boxwood plot model.mbx -o picture.svg     draw them
   boxwood                                   answer SMT-LIB commands as they arrive
 
 Exit status: 0 whatever the verdict, 1 for an error in the input, 2 for a wrong call,
@@ -30,6 +33,10 @@ pub(crate) struct Arguments {
 
 #[derive(Subcommand)]
 pub(crate) enum Task {
+    /// Print a polyhedron, in SMT-LIB, that encloses the solutions
+    Linearize(Linearize),
+    /// Draw the solutions and the boxes of the search, on two variables
+    Plot(Box<Plot>),
     /// Print a script that completes boxwood's arguments in a shell
     Completions {
         /// The shell
@@ -64,6 +71,14 @@ pub(crate) struct Solve {
     /// Print one line of JSON for each check, in place of the text
     #[arg(long)]
     pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) search: Search,
+}
+
+/// What a problem means, and how to search.
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub(crate) struct Search {
     /// Allow delta-sat: a solution of the formula with each comparison loosened by DELTA
     #[arg(long, value_name = "DELTA", value_parser = positive)]
     pub(crate) precision: Option<Rational>,
@@ -75,7 +90,63 @@ pub(crate) struct Solve {
     strategy: Option<Strategy>,
     /// Seed the search [default: 0]
     #[arg(long, value_name = "N")]
-    pub(crate) seed: Option<u64>,
+    seed: Option<u64>,
+    /// Stop optimising at upper - lower <= G * max(1, |upper|)
+    #[arg(long, value_name = "G", value_parser = non_negative, default_value = "1e-6")]
+    gap: Rational,
+    /// In optimisation, read f = 0 as |f| <= E
+    #[arg(long, value_name = "E", value_parser = non_negative, default_value = "0")]
+    equality_tolerance: Rational,
+    /// The optimiser's methods, such as bounder=affine,splitter=gradient
+    #[arg(long, value_name = "LIST", value_parser = optimizer)]
+    optimizer: Option<optimize::Options>,
+    /// With all solutions, do not split a box below this relative width
+    #[arg(long, value_name = "W", value_parser = positive)]
+    box_width: Option<Rational>,
+    /// With all solutions, refine a region up to this many boxes
+    #[arg(long, value_name = "N")]
+    max_boxes: Option<usize>,
+}
+
+#[derive(Args)]
+pub(crate) struct Linearize {
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// Tighten the polyhedron this many times
+    #[arg(long, value_name = "N")]
+    rounds: Option<u32>,
+    /// Use all Handelman products up to this degree
+    #[arg(long, value_name = "D")]
+    degree: Option<u32>,
+    /// Use interval bounds in place of products
+    #[arg(long, conflicts_with = "degree")]
+    intervals: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Plot {
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// The picture to write: SVG, or for a name ending in .dot the history tree
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: PathBuf,
+    /// The horizontal variable [default: the first]
+    #[arg(short, value_name = "NAME")]
+    pub(crate) x: Option<String>,
+    /// The vertical variable [default: the next]
+    #[arg(short, value_name = "NAME")]
+    pub(crate) y: Option<String>,
+    /// The horizontal range [default: around the solutions]
+    #[arg(long, value_name = "LOW:HIGH", value_parser = range, allow_hyphen_values = true)]
+    pub(crate) x_range: Option<Interval>,
+    /// The vertical range [default: around the solutions]
+    #[arg(long, value_name = "LOW:HIGH", value_parser = range, allow_hyphen_values = true)]
+    pub(crate) y_range: Option<Interval>,
+    /// Also draw the polyhedron of `boxwood linearize`
+    #[arg(long)]
+    pub(crate) linearize: bool,
+    #[command(flatten)]
+    pub(crate) search: Search,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -88,15 +159,17 @@ impl Arguments {
     /// The file to read, unless that is standard input.
     pub(crate) fn file(&self) -> Option<&Path> {
         let common = match &self.task {
+            Some(Task::Linearize(arguments)) => &arguments.common,
+            Some(Task::Plot(arguments)) => &arguments.common,
             None | Some(Task::Completions { .. }) => &self.solve.common,
         };
         common.file.as_deref().filter(|&path| path != "-")
     }
 }
 
-impl Solve {
+impl Search {
     /// The options that the command line sets, laid over those of the input.
-    pub(crate) fn override_options(&self, mut options: Options) -> Options {
+    pub(crate) fn apply(&self, mut options: Options, language: Language) -> Options {
         if let Some(delta) = &self.precision {
             options = options.with_precision(delta.clone());
         }
@@ -106,12 +179,53 @@ impl Solve {
         if let Some(seed) = self.seed {
             options = options.with_seed(seed);
         }
-        match self.division_by_zero {
-            Some(DivisionByZero::Unspecified) => options.with_division(Division::Unspecified),
-            Some(DivisionByZero::Undefined) => options.with_division(Division::Undefined),
+        let division = match (self.division_by_zero, language) {
+            (Some(DivisionByZero::Undefined), _) | (None, Language::Minibex) => Division::Undefined,
+            _ => Division::Unspecified,
+        };
+        let optimize = (self.optimizer.clone().unwrap_or_default())
+            .with_gap(self.gap.to_f64_down())
+            .with_equality_tolerance(self.equality_tolerance.clone());
+        options.with_division(division).with_optimize(optimize).with_solutions(self.solutions(None))
+    }
+
+    /// The options for all solutions, with `max_boxes` unless the command line gives that.
+    pub(crate) fn solutions(&self, max_boxes: Option<usize>) -> SolutionOptions {
+        let mut options = SolutionOptions::new();
+        if let Some(width) = &self.box_width {
+            options = options.with_precision(width.to_f64());
+        }
+        if let Some(count) = self.max_boxes.or(max_boxes) {
+            options = options.with_max_boxes(count);
+        }
+        options
+    }
+}
+
+impl Linearize {
+    pub(crate) fn options(&self) -> handelman::Options {
+        let mut options = handelman::Options::default();
+        if let Some(rounds) = self.rounds {
+            options = options.with_rounds(rounds);
+        }
+        match self.degree {
+            Some(degree) => options.with_method(handelman::Method::Degree(degree)),
+            None if self.intervals => options.with_method(handelman::Method::Intervals),
             None => options,
         }
     }
+}
+
+fn optimizer(text: &str) -> Result<optimize::Options, String> {
+    optimize::Options::new().with_strategy(text).map_err(|error| error.to_string())
+}
+
+fn range(text: &str) -> Result<Interval, String> {
+    let ends = text.split_once(':').and_then(|(low, high)| low.parse().ok().zip(high.parse().ok()));
+    let is_drawable = |&(low, high): &(f64, f64)| (1e-100..1e100).contains(&(high - low));
+    let (low, high) =
+        ends.filter(is_drawable).ok_or("expected two numbers in order, as in -1:2.5")?;
+    Ok(Interval::new(low, high))
 }
 
 fn non_negative(text: &str) -> Result<Rational, String> {

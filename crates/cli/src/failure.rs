@@ -9,8 +9,12 @@ use crate::input::Input;
 
 /// What shells expect after Ctrl-C: 128 plus the number of the signal.
 pub(crate) const INTERRUPTED_STATUS: u8 = 130;
+/// As for the wrong calls that the argument parser finds.
+const USAGE_STATUS: u8 = 2;
 
 pub(crate) enum Failure {
+    /// The arguments do not fit the input.
+    Usage(String),
     /// The file cannot be opened.
     Unreadable(io::Error),
     /// The input has an error, which is not yet printed.
@@ -27,6 +31,10 @@ impl Failure {
         let _ = match self {
             Self::Unreadable(error) => input.print_error(None, &format!("cannot open: {error}")),
             Self::Invalid(at, cause) => input.print_error(at, &cause),
+            Self::Usage(cause) => {
+                writeln!(io::stderr(), "error: {cause}").ok();
+                return USAGE_STATUS.into();
+            }
             Self::AlreadyReported => Ok(()),
             Self::Interrupted => return INTERRUPTED_STATUS.into(),
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {

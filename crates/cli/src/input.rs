@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use boxwood::syntax::smtlib::print_string;
-use boxwood::syntax::{Language, Position, Source};
+use boxwood::syntax::smtlib::{self, print_string};
+use boxwood::syntax::{Language, Position, Problem, Source, minibex};
 
 use crate::failure::Failure;
 
@@ -38,6 +38,14 @@ impl Input {
         let named = self.path.as_deref().and_then(Language::of_path);
         let language = named.map_or_else(|| source.guess_language(), Ok)?;
         Ok((source, language))
+    }
+
+    /// A Minibex model, or an SMT-LIB script up to its first check.
+    pub(crate) fn read_problem(&self) -> Result<(Problem, Language), Failure> {
+        Ok(match self.open()? {
+            (source, Language::Minibex) => (minibex::read_problem(source)?, Language::Minibex),
+            (source, language) => (smtlib::read_problem(source)?, language),
+        })
     }
 
     /// Prints an error where SMT-LIB expects it and, on a terminal, the line that it is in.

@@ -4,12 +4,17 @@ mod arguments;
 mod failure;
 mod input;
 mod limits;
+mod linearize;
+mod minibex;
 mod output;
+mod plot;
+mod progress;
 mod script;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use boxwood::syntax::Language;
 use clap::{CommandFactory, Parser};
 
 use crate::arguments::{Arguments, Task};
@@ -27,7 +32,12 @@ fn main() -> ExitCode {
 
 fn run(arguments: &Arguments, input: &Input) -> Result<(), Failure> {
     match &arguments.task {
-        None => script::run(input.open()?.0, input, &arguments.solve),
+        None => match input.open()? {
+            (source, Language::Minibex) => minibex::run(source, &arguments.solve),
+            (source, _) => script::run(source, input, &arguments.solve),
+        },
+        Some(Task::Linearize(arguments)) => linearize::run(input, arguments),
+        Some(Task::Plot(arguments)) => plot::run(input, arguments),
         Some(Task::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "boxwood", &mut script);

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod dispatch;
+mod linearize;
 mod options;
 mod report;
 mod solver;
@@ -11,10 +12,12 @@ pub use boxwood_expr::{Division, Expr, Sort, Term, Var};
 pub use boxwood_interval::Interval;
 pub use boxwood_num::Rational;
 pub use boxwood_smt::{Model, Strategy, Value};
+pub use linearize::Linearization;
 pub use options::Options;
-pub use report::{Reason, Report, Verdict};
+pub use report::{Optimum, OptimumStatus, Reason, Report, Verdict};
 pub use solver::Solver;
 pub use {
-    boxwood_expr as expr, boxwood_interval as interval, boxwood_num as num, boxwood_smt as smt,
-    boxwood_syntax as syntax,
+    boxwood_expr as expr, boxwood_handelman as handelman, boxwood_icp as icp,
+    boxwood_interval as interval, boxwood_num as num, boxwood_optimize as optimize,
+    boxwood_smt as smt, boxwood_syntax as syntax,
 };

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use boxwood_budget::Exhausted;
+use boxwood_icp::Solutions;
+use boxwood_interval::Interval;
 use boxwood_smt::Model;
 
 /// The answer to a check.
@@ -49,18 +51,71 @@ impl fmt::Display for Reason {
     }
 }
 
+/// How far an optimisation got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum OptimumStatus {
+    /// The bounds are within the gap, whether or not the optimum is attained.
+    Optimal,
+    /// The objective improves without end.
+    Unbounded,
+    /// No solution gives the objective a value.
+    Infeasible,
+    /// The gap is still open; [`Report::reason`] says why.
+    Open,
+}
+
+impl fmt::Display for OptimumStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Optimal => "optimal",
+            Self::Unbounded => "unbounded",
+            Self::Infeasible => "infeasible",
+            Self::Open => "open",
+        })
+    }
+}
+
+/// What is proved about the infimum or supremum of the objective.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Optimum {
+    pub(crate) status: OptimumStatus,
+    pub(crate) bounds: Interval,
+}
+
+impl Optimum {
+    /// How far the optimisation got.
+    pub fn status(&self) -> OptimumStatus {
+        self.status
+    }
+
+    /// An interval that holds the optimum, if that is finite.
+    pub fn bounds(&self) -> Interval {
+        self.bounds
+    }
+}
+
 /// A verdict with its evidence, and counts of the work behind it.
 #[derive(Clone, Debug)]
 pub struct Report {
     pub(crate) verdict: Verdict,
     pub(crate) reason: Option<Reason>,
     pub(crate) model: Option<Model>,
+    pub(crate) optimum: Option<Optimum>,
+    pub(crate) solutions: Option<Solutions>,
     pub(crate) counters: Vec<(&'static str, u64)>,
 }
 
 impl Report {
     pub(crate) fn new(verdict: Verdict) -> Self {
-        Self { verdict, reason: None, model: None, counters: Vec::new() }
+        Self {
+            verdict,
+            reason: None,
+            model: None,
+            optimum: None,
+            solutions: None,
+            counters: Vec::new(),
+        }
     }
 
     pub(crate) fn with_model(verdict: Verdict, model: Model) -> Self {
@@ -76,7 +131,7 @@ impl Report {
         self.verdict
     }
 
-    /// Why the verdict is unknown.
+    /// Why the verdict is unknown, or the gap open.
     pub fn reason(&self) -> Option<&Reason> {
         self.reason.as_ref()
     }
@@ -84,6 +139,16 @@ impl Report {
     /// The solution, or the best one so far.
     pub fn model(&self) -> Option<&Model> {
         self.model.as_ref()
+    }
+
+    /// The bounds on the objective, if there is one.
+    pub fn optimum(&self) -> Option<&Optimum> {
+        self.optimum.as_ref()
+    }
+
+    /// Boxes that hold every solution, if [all](crate::Solver::all_solutions) were asked for.
+    pub fn solutions(&self) -> Option<&Solutions> {
+        self.solutions.as_ref()
     }
 
     /// Counters of the engines that ran, with names such as `sat.conflicts`.

@@ -3,12 +3,14 @@
 use std::cell::RefCell;
 
 use boxwood_budget::Budget;
-use boxwood_expr::{Context, Expr, IntoExpr, Sort, Term};
-use boxwood_smt::{self as smt, Value};
+use boxwood_expr::{Context, Expr, IntoExpr, Sort, Term, Var};
+use boxwood_optimize::Progress;
+use boxwood_smt::Value;
 use boxwood_syntax::{Objective, Problem};
 use rustc_hash::FxHashSet;
 
-use crate::{Options, Report, dispatch};
+use crate::dispatch::Job;
+use crate::{Linearization, Options, Report};
 
 /// A stack of assertions, with an optional objective.
 ///
@@ -98,7 +100,40 @@ impl Solver {
         options: &Options,
         budget: &Budget,
     ) -> Report {
-        dispatch::decide(&self.context.terms(), &self.formulas(assumptions), options, budget)
+        self.check_with_progress(assumptions, options, budget, |_| {})
+    }
+
+    /// Like [`check_assuming`](Self::check_assuming); an optimisation calls `progress` as it goes.
+    /// The callback must not use this solver.
+    pub fn check_with_progress(
+        &self,
+        assumptions: &[Term],
+        options: &Options,
+        budget: &Budget,
+        mut progress: impl FnMut(&Progress),
+    ) -> Report {
+        let (terms, formulas) = (&self.context.terms(), &self.formulas(assumptions));
+        let job = Job { terms, formulas, options, budget };
+        match self.stack.borrow().objective {
+            Some(objective) => job.optimize(objective, &mut progress),
+            None => job.decide(),
+        }
+    }
+
+    /// Encloses all solutions in boxes over `variables`, which must be real and include all those
+    /// of the assertions. The objective is ignored.
+    pub fn all_solutions(&self, variables: &[Var], options: &Options, budget: &Budget) -> Report {
+        Job { terms: &self.context.terms(), formulas: &self.formulas(&[]), options, budget }
+            .enclose(variables)
+    }
+
+    /// Encloses all solutions in a polyhedron. If the budget runs out it is only less tight.
+    pub fn linearize(
+        &self,
+        options: &boxwood_handelman::Options,
+        budget: &Budget,
+    ) -> Linearization {
+        Linearization::new(&mut self.context.terms_mut(), &self.formulas(&[]), options, budget)
     }
 
     /// After an `Unsat` verdict under `assumptions`, those of `candidates` that it needs.
@@ -115,10 +150,10 @@ impl Solver {
         let optional: FxHashSet<Term> = candidates.iter().copied().collect();
         let mut granted = self.formulas(assumptions);
         granted.retain(|formula| !optional.contains(formula));
-        let query = smt::Query::new(&granted).with_tracked(candidates);
-        match smt::check(&self.context.terms(), &query, &options.smt, budget).verdict() {
-            smt::Verdict::Unsat { core } => core.iter().map(|&index| candidates[index]).collect(),
-            _ => candidates.to_vec(),
+        let job = Job { terms: &self.context.terms(), formulas: &granted, options, budget };
+        match job.core(candidates) {
+            Some(core) => core.into_iter().map(|position| candidates[position]).collect(),
+            None => candidates.to_vec(),
         }
     }
 

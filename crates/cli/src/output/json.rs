@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use boxwood::expr::Terms;
+use boxwood::icp::{BoxKind, SolutionBox};
 use boxwood::{Interval, Report, Sort, Value, Var};
 use serde_json::{Map, Value as Json, json};
 
-use super::{printable_bounds, smtlib, statistics};
+use super::{box_kind_name, printable_bounds, smtlib, statistics};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -23,8 +24,27 @@ pub(crate) fn report(terms: &Terms, variables: &[Var], report: &Report, elapsed:
         "reason": report.reason().map(ToString::to_string),
         "model": model,
     });
+    if let Some(optimum) = report.optimum() {
+        let [lower, upper] = printable_bounds(optimum.bounds());
+        json["objective"] =
+            json!({ "status": optimum.status().to_string(), "lower": lower, "upper": upper });
+    }
+    if let Some(solutions) = report.solutions() {
+        json["roots"] =
+            solutions.boxes().iter().map(|found| root(terms, variables, found)).collect();
+        json["complete"] = solutions.stopped().is_none().into();
+    }
     json["statistics"] = statistics::collect(report.counters(), elapsed).into();
     json
+}
+
+fn root(terms: &Terms, variables: &[Var], found: &SolutionBox) -> Json {
+    let range = |(&var, &bounds)| (terms.name(var).into(), json!(printable_bounds(bounds)));
+    json!({
+        "box": variables.iter().zip(found.bounds()).map(range).collect::<Map<_, _>>(),
+        "proved": matches!(found.kind(), BoxKind::Unique | BoxKind::Inner),
+        "kind": box_kind_name(found.kind()),
+    })
 }
 
 fn value(value: &Value, sort: Sort) -> Json {

@@ -1,10 +1,32 @@
 //! Answers as text and as JSON.
 
 pub(crate) mod json;
+pub(crate) mod plain;
 pub(crate) mod smtlib;
 pub(crate) mod statistics;
 
-use boxwood::{Interval, Rational};
+use boxwood::icp::BoxKind;
+use boxwood::{Interval, Rational, Verdict};
+
+const BOX_KINDS: [(BoxKind, &str); 5] = [
+    (BoxKind::Unique, "unique"),
+    (BoxKind::Cluster, "cluster"),
+    (BoxKind::Inner, "inner"),
+    (BoxKind::Boundary, "boundary"),
+    (BoxKind::Pending, "pending"),
+];
+
+fn box_kind_name(kind: BoxKind) -> &'static str {
+    BOX_KINDS.iter().find(|(known, _)| *known == kind).map_or("other", |(_, name)| name)
+}
+
+/// The line of a verdict. That of `delta-sat` is dReal's.
+pub(crate) fn verdict(verdict: Verdict, precision: Option<&Rational>) -> String {
+    match (verdict, precision) {
+        (Verdict::DeltaSat, Some(delta)) => format!("{verdict} with delta = {}", delta.to_f64()),
+        _ => verdict.to_string(),
+    }
+}
 
 /// Bounds that hold both as floats and as the shortest decimals that print them.
 ///

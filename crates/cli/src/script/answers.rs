@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use boxwood::syntax::smtlib::{Quoted, print_string, print_symbol};
-use boxwood::{Exhausted, Model, Reason, Sort, Term, Verdict};
+use boxwood::{Exhausted, Model, OptimumStatus, Reason, Sort, Term, Verdict};
 
 use super::{Check, Response, Session, terms_of};
 use crate::output::smtlib::{self, list};
@@ -54,6 +54,22 @@ impl Session<'_> {
     pub(super) fn model(&self) -> Answer {
         let (terms, places) = (self.solver.context().terms(), self.settings.decimal_places());
         Ok(smtlib::model(&terms, self.reader.constants(), self.last_model()?.1, places))
+    }
+
+    pub(super) fn objectives(&self) -> Answer {
+        let (Some(goal), Some(optimum)) = (&self.objective, self.last_check()?.report.optimum())
+        else {
+            return Ok("(objectives\n)".into());
+        };
+        let value = match optimum.status() {
+            OptimumStatus::Infeasible => {
+                return Err("there is no optimum: the last verdict is unsat".into());
+            }
+            OptimumStatus::Unbounded if goal.is_maximum => smtlib::float(f64::INFINITY),
+            OptimumStatus::Unbounded => smtlib::float(f64::NEG_INFINITY),
+            _ => smtlib::interval(optimum.bounds()),
+        };
+        Ok(format!("(objectives\n ({} {value})\n)", goal.text))
     }
 
     pub(super) fn values(&self, asked: &[Quoted]) -> Answer {

@@ -6,16 +6,17 @@ mod settings;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use boxwood::syntax::Source;
 use boxwood::syntax::smtlib::{Assertion, Command, Quoted, Reader};
-use boxwood::{Budget, Options, Report, Solver, Term, Verdict};
+use boxwood::syntax::{Language, Source};
+use boxwood::{Budget, Options, Report, Solver, Term};
 
 use self::settings::Settings;
 use crate::arguments::Solve;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::limits::Limits;
-use crate::output::{json, statistics};
+use crate::output::{self, json, statistics};
+use crate::progress::ProgressLine;
 
 /// What a command answers.
 enum Response {
@@ -36,6 +37,11 @@ struct Check {
     elapsed: Duration,
 }
 
+struct Goal {
+    text: String,
+    is_maximum: bool,
+}
+
 struct Session<'a> {
     arguments: &'a Solve,
     input: &'a Input,
@@ -44,7 +50,7 @@ struct Session<'a> {
     solver: Solver,
     settings: Settings,
     assertions: Vec<Assertion>,
-    objective: Option<Quoted>,
+    objective: Option<Goal>,
     /// At each `push`, the number of assertions and whether there was an objective.
     levels: Vec<(usize, bool)>,
     last: Option<Check>,
@@ -134,6 +140,7 @@ impl<'a> Session<'a> {
             Command::GetOption(keyword) => return Ok(self.option(&keyword)),
             Command::GetInfo(keyword) => return Ok(self.info(&keyword)),
             Command::GetProof => return Ok(Response::Unsupported),
+            Command::GetObjectives => self.objectives(),
             Command::GetModel => self.model(),
             Command::GetValue(asked) | Command::GetAssignment(asked) => self.values(&asked),
             Command::GetAssertions => Ok(self.assertion_list()),
@@ -154,8 +161,14 @@ impl<'a> Session<'a> {
             Command::Minimize(_) | Command::Maximize(_) if self.objective.is_some() => {
                 return Err(self.invalid("only one objective is supported".into()));
             }
-            Command::Minimize(goal) => self.solver.minimize(self.objective.insert(goal).term),
-            Command::Maximize(goal) => self.solver.maximize(self.objective.insert(goal).term),
+            Command::Minimize(goal) => {
+                self.solver.minimize(goal.term);
+                self.objective = Some(Goal { text: goal.text, is_maximum: false });
+            }
+            Command::Maximize(goal) => {
+                self.solver.maximize(goal.term);
+                self.objective = Some(Goal { text: goal.text, is_maximum: true });
+            }
             Command::Push(count) => (0..count).for_each(|_| self.push()),
             Command::Pop(count) => (0..count).for_each(|_| self.pop()),
             Command::ResetAssertions => self.reset_assertions(),
@@ -187,20 +200,26 @@ impl<'a> Session<'a> {
     }
 
     fn check(&mut self, assumptions: Vec<Quoted>) -> Result<Response, Failure> {
-        let assumed = terms_of(&assumptions);
-        let report =
-            self.search(|options, budget| self.solver.check_assuming(&assumed, options, budget));
+        let report = self.search(|options, budget| {
+            let (assumed, line) = (terms_of(&assumptions), ProgressLine::start());
+            self.solver.check_with_progress(&assumed, options, budget, |state| line.show(state))
+        });
         let check = Check { report, assumptions, elapsed: self.clock.elapsed() };
         if self.arguments.common.stats {
             statistics::print(check.report.counters(), check.elapsed)?;
         }
-        let mut text = self.verdict(&check);
+        let mut lines = vec![self.verdict(&check)];
         self.last = Some(check);
-        if !self.arguments.json && (self.arguments.model || self.limits.is_interrupted()) {
-            text.extend(self.model().map(|model| format!("\n{model}")));
+        // After Ctrl-C the script's own questions are not reached.
+        let is_last_word = self.limits.is_interrupted() && !self.arguments.json;
+        if is_last_word && self.objective.is_some() {
+            lines.extend(self.objectives());
+        }
+        if is_last_word || self.arguments.model && !self.arguments.json {
+            lines.extend(self.model());
         }
         self.clock = Instant::now();
-        Ok(Response::Line(text))
+        Ok(Response::Line(lines.join("\n")))
     }
 
     fn verdict(&self, Check { report, elapsed, .. }: &Check) -> String {
@@ -208,20 +227,13 @@ impl<'a> Session<'a> {
             let terms = self.solver.context().terms();
             return json::report(&terms, self.reader.constants(), report, *elapsed).to_string();
         }
-        match (
-            report.verdict(),
-            self.arguments.precision.clone().or_else(|| self.settings.precision()),
-        ) {
-            (Verdict::DeltaSat, Some(delta)) => {
-                format!("delta-sat with delta = {}", delta.to_f64())
-            }
-            (verdict, _) => verdict.to_string(),
-        }
+        let precision = self.arguments.search.precision.clone().or(self.settings.precision());
+        output::verdict(report.verdict(), precision.as_ref())
     }
 
     /// Runs `task` under the options and limits of the command line and the script.
     fn search<T>(&self, task: impl FnOnce(&Options, &Budget) -> T) -> T {
-        let options = self.arguments.override_options(self.settings.options());
+        let options = self.arguments.search.apply(self.settings.options(), Language::SmtLib);
         let work = self.settings.count(":reproducible-resource-limit").unwrap_or(u64::MAX);
         let run = |budget: Budget| task(&options, &budget.with_work(work));
         self.limits.search(self.clock, self.settings.timeout(), run)

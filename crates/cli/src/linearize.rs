@@ -1,0 +1,45 @@
+//! `boxwood linearize`: a polyhedron around the solutions, as an SMT-LIB script.
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+use boxwood::Solver;
+use boxwood::expr::Constraint;
+use boxwood::handelman::Stop;
+use boxwood::syntax::{Problem, smtlib};
+
+use crate::arguments::Linearize;
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::limits::Limits;
+use crate::output::statistics;
+
+pub(crate) fn run(input: &Input, arguments: &Linearize) -> Result<(), Failure> {
+    let (start, limits) = (Instant::now(), Limits::new(&arguments.common));
+    let (problem, _) = input.read_problem()?;
+    let mut result = Problem::default();
+    result.variables.clone_from(&problem.variables);
+    let solver = Solver::from(problem);
+    let found =
+        limits.search(start, None, |budget| solver.linearize(&arguments.options(), &budget));
+    let enclosure = found.enclosure();
+
+    result.terms = solver.context().terms().clone();
+    for face in enclosure.polyhedron().faces() {
+        let face = Constraint::new(face.polynomial().clone(), face.relation());
+        result.assertions.push(result.terms.from_constraint(&face));
+    }
+    let mut notes = String::new();
+    if let count @ 1.. = found.ignored().len() {
+        notes +=
+            &format!("; Conjuncts left out, as they are not polynomial constraints: {count}.\n");
+    }
+    if let Stop::Exhausted(limit) = enclosure.stop() {
+        notes += &format!("; Stopped early: {limit}.\n");
+    }
+    if arguments.common.stats {
+        statistics::print(&enclosure.statistics().counters(), start.elapsed())?;
+    }
+    write!(io::stdout(), "{notes}{}", smtlib::print_problem(&result))?;
+    limits.stop_if_interrupted()
+}

@@ -1,0 +1,77 @@
+//! Shapes in the plane, in plain floating point: they are only looked at.
+
+use boxwood::Interval;
+
+pub(super) type Point = (f64, f64);
+/// The ranges of the horizontal and the vertical variable.
+pub(super) type Rectangle = [Interval; 2];
+
+/// Cells along each side of the grid on which curves are traced.
+pub(super) const GRID: usize = 160;
+
+pub(super) fn corners([x, y]: Rectangle) -> [Point; 4] {
+    [(x.lo(), y.lo()), (x.hi(), y.lo()), (x.hi(), y.hi()), (x.lo(), y.hi())]
+}
+
+/// Segments along which `function` is zero, by marching squares.
+pub(super) fn zero_curve(
+    window: Rectangle,
+    mut function: impl FnMut(Point) -> f64,
+) -> Vec<[Point; 2]> {
+    let along = |range: Interval, step| range.lo() + range.width() * (step as f64 / GRID as f64);
+    let nodes = (0..=GRID).flat_map(|row| (0..=GRID).map(move |column| (column, row)));
+    let points = nodes.map(|(column, row)| (along(window[0], column), along(window[1], row)));
+    let samples: Vec<(Point, f64)> = points.map(|point| (point, function(point))).collect();
+    let mut segments = Vec::new();
+    for cell in (0..GRID * GRID).map(|cell| cell + cell / GRID) {
+        let ring =
+            [cell, cell + 1, cell + GRID + 2, cell + GRID + 1, cell].map(|node| samples[node]);
+        let zeros = ring.windows(2).filter_map(|edge| {
+            let point = crossing(edge[0], edge[1])?;
+            // At a pole the sign changes too, but the values grow towards it.
+            (function(point).abs()
+                <= edge[0].1.abs().min(edge[1].1.abs()).max((edge[0].1 - edge[1].1).abs() / 4.0))
+            .then_some(point)
+        });
+        segments.extend_from_slice(zeros.collect::<Vec<_>>().as_chunks().0);
+    }
+    segments
+}
+
+/// The part of a convex polygon where the affine function `side` is not negative.
+pub(super) fn clip(polygon: &[Point], side: impl Fn(Point) -> f64) -> Vec<Point> {
+    let mut kept = Vec::new();
+    for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+        kept.extend((side(from) >= 0.0).then_some(from));
+        kept.extend(crossing((from, side(from)), (to, side(to))));
+    }
+    kept
+}
+
+/// Where the line between two values of opposite signs is zero.
+fn crossing((from, a): (Point, f64), (to, b): (Point, f64)) -> Option<Point> {
+    let part = a / (a - b);
+    let point = (from.0 + part * (to.0 - from.0), from.1 + part * (to.1 - from.1));
+    ((a < 0.0) != (b < 0.0) && part.is_finite()).then_some(point)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WINDOW: Rectangle = [Interval::new(-2.0, 2.1); 2];
+
+    #[test]
+    fn a_circle_is_traced_whole_and_a_pole_is_not() {
+        let length = |[a, b]: &[Point; 2]| (a.0 - b.0).hypot(a.1 - b.1);
+        let circle: f64 = zero_curve(WINDOW, |(x, y)| x * x + y * y - 1.0).iter().map(length).sum();
+        assert!((circle - std::f64::consts::TAU).abs() < 0.01);
+        assert!(zero_curve(WINDOW, |(x, _)| 1.0 / x).is_empty());
+    }
+
+    #[test]
+    fn clipping_keeps_the_positive_side() {
+        let triangle = [(0.0, 0.0), (2.0, 0.0), (0.0, 2.0)];
+        assert_eq!(clip(&triangle, |(x, _)| x - 1.0), [(1.0, 0.0), (2.0, 0.0), (1.0, 1.0)]);
+    }
+}
