@@ -1,12 +1,9 @@
 //! Tests of the solver through its public interface.
 
-<<<<<<< Updated upstream
-mod equalities;
-mod handelman;
-=======
 #[cfg(feature = "certificate")]
 mod certificates;
->>>>>>> Stashed changes
+mod equalities;
+mod handelman;
 mod icp;
 mod planted;
 mod search;
