@@ -10,12 +10,17 @@ const RANGE: f64 = 1e140;
 const ROUNDING_ERROR: f64 = 16.0 * f64::EPSILON;
 
 /// `value` to within a few units in the last place, or NaN, which fails every comparison.
+/// Its sign bit is right in either case.
 pub(crate) fn estimate(value: &Rational) -> f64 {
     if value.is_zero() {
         return 0.0;
     }
     let near = value.to_f64();
-    if (1.0 / RANGE..=RANGE).contains(&near.abs()) { near } else { f64::NAN }
+    if (1.0 / RANGE..=RANGE).contains(&near.abs()) {
+        near
+    } else {
+        f64::NAN.copysign(if value.is_negative() { -1.0 } else { 1.0 })
+    }
 }
 
 /// A floating-point sum of estimates, or of products of two, that knows how wrong it can be.

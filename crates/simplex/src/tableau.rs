@@ -43,6 +43,18 @@ impl Row {
         Rational::new(self.entries[slot].numerator.clone(), self.denominator.clone())
     }
 
+    /// Roughly the absolute value of a coefficient, found without a gcd.
+    pub(crate) fn magnitude(&self, slot: usize) -> f64 {
+        let split = |value: &Integer| match value.to_i64() {
+            Some(word) => (word as f64, 0.0),
+            None => ((value >> (value.bits() - 60)).to_f64(), (value.bits() - 60) as f64),
+        };
+        let [(top, top_shift), (bottom, bottom_shift)] =
+            [&self.entries[slot].numerator, &self.denominator].map(split);
+        let scale = (top_shift - bottom_shift).clamp(-500.0, 500.0);
+        (top / bottom).abs() * if scale == 0.0 { 1.0 } else { 2f64.powi(scale as i32) }
+    }
+
     /// The coefficient of `variable`, which may be absent.
     pub(crate) fn coefficient_of(&self, variable: Variable) -> Rational {
         self.slot_of(variable).map_or_else(Rational::zero, |slot| self.coefficient(slot))

@@ -9,7 +9,7 @@ use super::Simplex;
 use super::value::Value;
 use crate::estimate::{Sum, estimate};
 use crate::tableau::Row;
-use crate::{Side, Variable};
+use crate::{Side, Variable, arithmetic_cost};
 
 impl Simplex {
     /// A rational value for every variable, by [`Variable::index`]. It satisfies the definitions, and
@@ -91,8 +91,8 @@ impl Simplex {
                 Some(order) => order == side.outside(),
                 None => {
                     let value = exact.get_or_insert_with(|| self.value(variable));
-                    budget.record(value.cost() * length / 4);
-                    value.violates(&asserted.bound, side)
+                    budget.record(arithmetic_cost(value.real.bits()) * length);
+                    value.compare(&asserted.bound, side) == side.outside()
                 }
             };
             violated.then_some((side, excess.total.abs()))
@@ -105,7 +105,7 @@ impl Simplex {
             let gap =
                 Sum::default().plus(self.estimates[variable.index()]).plus(-asserted.estimate);
             gap.certain_sign().is_some()
-                || self.values[variable.index()] != Value::at(&asserted.bound, side)
+                || self.values[variable.index()].compare(&asserted.bound, side).is_ne()
         })
     }
 

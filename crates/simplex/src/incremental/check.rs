@@ -33,9 +33,6 @@ pub(super) struct Search {
     violated: Worklist,
     /// For each of those, the side and the rough size of the violation.
     violations: Vec<Option<(Side, f64)>>,
-    /// The variables that have left the basis in this search, and how often each has.
-    departed: Worklist,
-    departures: Vec<usize>,
     pivots: usize,
 }
 
@@ -43,22 +40,6 @@ impl Search {
     pub(super) fn add_variable(&mut self) {
         self.violated.add_variable();
         self.violations.push(None);
-        self.departed.add_variable();
-        self.departures.push(0);
-    }
-
-    fn record_departure(&mut self, variable: Variable) {
-        self.violations[variable.index()] = None;
-        self.departed.insert(variable);
-        self.departures[variable.index()] += 1;
-        self.pivots += 1;
-    }
-
-    fn finish(&mut self) {
-        while let Some(variable) = self.departed.pop() {
-            self.departures[variable.index()] = 0;
-        }
-        self.pivots = 0;
     }
 }
 
@@ -81,7 +62,8 @@ impl Simplex {
                 break Feasibility::Infeasible(conflict);
             }
         };
-        self.search.finish();
+        self.search.pivots = 0;
+        self.prices.clear();
         Ok(outcome)
     }
 
@@ -138,15 +120,23 @@ impl Simplex {
         budget: &Budget,
     ) -> Result<(), Conflict> {
         let row = self.row_of(leaving);
-        budget.record(self.tableau.take_work());
-        let Some(slot) = self.choose_entering(&row, side.opposite(), bland) else {
+        budget.record(self.tableau.take_work() + 4 * row.entries.len() as u64);
+        let entering = if bland {
+            self.movable(&row, side.opposite())
+                .min_by_key(|(_, entry)| entry.variable)
+                .map(|(slot, _)| slot)
+        } else {
+            self.cheapest_entering(leaving, &row, side.opposite())
+        };
+        let Some(slot) = entering else {
             let mut premises = self.blocking_bounds(&row, side.opposite());
             premises.extend(self.bounds.get(leaving, side).map(|b| b.premise(Rational::one())));
             return Err(Conflict(premises));
         };
         let target = self.limit(leaving, side).expect("a violated bound exists");
         self.pivot(leaving, target, row, slot, budget);
-        self.search.record_departure(leaving);
+        self.search.violations[leaving.index()] = None;
+        self.search.pivots += 1;
         self.statistics.bland_pivots += u64::from(bland);
         Ok(())
     }
@@ -160,23 +150,6 @@ impl Simplex {
         row.entries.iter().enumerate().filter(move |(_, entry)| {
             self.can_move(entry.variable, direction.flipped_if(entry.is_negative()))
         })
-    }
-
-    /// Prefers a variable without bounds, which never has to leave again, then a short column, which
-    /// keeps the tableau sparse, then a small pivot. One that keeps coming back is put off.
-    fn choose_entering(&self, row: &Row, direction: Side, bland: bool) -> Option<usize> {
-        let candidates = self.movable(row, direction);
-        let chosen = if bland {
-            candidates.min_by_key(|(_, entry)| entry.variable)
-        } else {
-            candidates.min_by_key(|&(_, &Entry { variable, ref numerator, .. })| {
-                let reach =
-                    self.tableau.column_length(variable) + self.occurrences[variable.index()].len();
-                let departures = self.search.departures[variable.index()];
-                (!self.bounds.is_free(variable), departures, reach, numerator.bits(), variable)
-            })
-        };
-        chosen.map(|(slot, _)| slot)
     }
 
     /// The bounds that keep `row` from moving towards `direction`, when none of its variables can.

@@ -13,6 +13,7 @@ mod assignment;
 mod bounds;
 mod check;
 mod maximize;
+mod pricing;
 mod propagate;
 mod value;
 mod worklist;
@@ -26,6 +27,7 @@ use bounds::Bounds;
 pub use check::Feasibility;
 use check::Search;
 pub use maximize::Optimum;
+use pricing::Prices;
 pub use propagate::{Cause, ImpliedBound};
 use value::Value;
 use worklist::Worklist;
@@ -90,6 +92,7 @@ pub struct Simplex {
     /// Rows that propagation has yet to visit.
     touched_rows: Worklist,
     search: Search,
+    prices: Prices,
     statistics: Statistics,
 }
 
@@ -198,6 +201,7 @@ impl Simplex {
         self.bounds.add_variable();
         self.tableau.add_variable();
         self.search.add_variable();
+        self.prices.add_variable();
         for list in [&mut self.unchecked, &mut self.tightened, &mut self.touched_rows] {
             list.add_variable();
         }

@@ -6,11 +6,11 @@
 //! explanation can wait until a conflict asks for it.
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_num::{Rational, Sign};
+use boxwood_num::Rational;
 
 use super::Simplex;
 use super::bounds::Asserted;
-use crate::estimate::Sum;
+
 use crate::{Bound, Premise, Side, Variable};
 
 /// Longer rows seldom imply anything, and give weak explanations when they do.
@@ -63,6 +63,7 @@ struct Term<'a> {
     /// `None` is the row's own coefficient, -1.
     coefficient: Option<&'a Rational>,
     estimate: f64,
+    is_negative: bool,
 }
 
 impl Term<'_> {
@@ -72,7 +73,7 @@ impl Term<'_> {
 
     /// The side of the variable that bounds the term on `side`.
     fn variable_side(self, side: Side) -> Side {
-        side.flipped_if(self.coefficient.is_none_or(|c| c.sign() == Sign::Negative))
+        side.flipped_if(self.is_negative)
     }
 }
 
@@ -99,7 +100,7 @@ impl Simplex {
         }
         let mut implied = Vec::new();
         while let Some(row) = self.touched_rows.pop() {
-            budget.spend(4)?;
+            budget.spend(6)?;
             if self.definitions[row.index()].terms.len() <= MAX_ROW_LENGTH {
                 for side in Side::BOTH {
                     self.propagate_row(row, side, &mut wanted, &mut implied, budget);
@@ -127,11 +128,12 @@ impl Simplex {
     fn equation(&self, row: Variable) -> impl Iterator<Item = Term<'_>> {
         let definition = &self.definitions[row.index()];
         let terms = definition.terms.iter().zip(&definition.estimates);
-        let own = Term { variable: row, coefficient: None, estimate: -1.0 };
+        let own = Term { variable: row, coefficient: None, estimate: -1.0, is_negative: true };
         std::iter::once(own).chain(terms.map(|((variable, coefficient), &estimate)| Term {
             variable: *variable,
             coefficient: Some(coefficient),
             estimate,
+            is_negative: estimate.is_sign_negative(),
         }))
     }
 
@@ -155,24 +157,29 @@ impl Simplex {
     ) {
         let extreme = |term: Term<'_>| {
             let asserted = self.bounds.get(term.variable, term.variable_side(terms_side))?;
-            Some(asserted.estimate * term.estimate)
+            Some((asserted.estimate * term.estimate, asserted.bound.is_strict()))
         };
-        let (mut total, mut unbounded) = (0.0, None);
+        let (mut total, mut any_strict, mut unbounded) = (0.0, false, None);
         for term in self.equation(row) {
+            budget.record(1);
             match extreme(term) {
-                Some(extreme) => total += extreme,
+                Some((extreme, strict)) => {
+                    total += extreme;
+                    any_strict |= strict;
+                }
                 None if unbounded.is_some() => return,
                 None => unbounded = Some(term.variable),
             }
         }
         let length = self.definitions[row.index()].terms.len() as u64;
-        budget.record(length);
+        budget.record(2 * length);
         for term in self.equation(row).filter(|t| unbounded.is_none_or(|only| only == t.variable)) {
             let (variable, side) = (term.variable, term.variable_side(terms_side).opposite());
-            let estimate = (extreme(term).unwrap_or(0.0) - total) / term.estimate;
+            let estimate = (extreme(term).map_or(0.0, |(own, _)| own) - total) / term.estimate;
+            // An estimate that repeats a weak bound exactly is rarely more than that bound again.
             let looks_weaker = self.bounds.get(variable, side).is_some_and(|old| {
-                let change = Sum::default().plus(estimate).plus(-old.estimate);
-                change.certain_sign() == Some(side.outside())
+                estimate.partial_cmp(&old.estimate) == Some(side.outside())
+                    || (estimate == old.estimate && (old.bound.is_strict() || !any_strict))
             });
             if !looks_weaker && wanted(variable, side, estimate) {
                 budget.record(4 * length);

@@ -1,5 +1,7 @@
 //! Values `r + k * delta` for an infinitesimal `delta > 0`, which turn strict bounds into weak ones.
 
+use std::cmp::Ordering;
+
 use boxwood_num::Rational;
 
 use crate::{Bound, Side};
@@ -21,9 +23,10 @@ impl Value {
         Self { real: bound.value().clone(), delta: inward_step(bound, side) }
     }
 
-    pub(super) fn violates(&self, bound: &Bound, side: Side) -> bool {
+    /// How this compares with the outermost value that `bound` allows on `side`.
+    pub(super) fn compare(&self, bound: &Bound, side: Side) -> Ordering {
         let order = self.real.cmp(bound.value());
-        order.then_with(|| self.delta.cmp(&inward_step(bound, side))) == side.outside()
+        order.then_with(|| self.delta.cmp(&inward_step(bound, side)))
     }
 
     pub(super) fn add_multiple(&mut self, factor: &Rational, other: &Self) {

@@ -212,3 +212,19 @@ fn maxima_are_proved_and_reached() {
     });
     assert!(bounded > 300, "{bounded}");
 }
+
+/// Dense rows that hold tightly around a planted point.
+#[test]
+fn a_dense_system_takes_few_pivots() {
+    let (mut rng, mut simplex) = (Rng::with_seed(7), Simplex::new());
+    let unknowns: Vec<_> = (0..25).map(|_| simplex.add_variable()).collect();
+    let planted: Vec<Rational> = unknowns.iter().map(|_| rng.i64(-9..=9).into()).collect();
+    for reason in 0..100 {
+        let row: Vec<Rational> = unknowns.iter().map(|_| rng.i64(-2..=2).into()).collect();
+        let bound = Bound::weak(dot(&row, &planted) + Rational::from(rng.i64(0..2)));
+        let row = simplex.add_row(&unknowns.iter().copied().zip(row).collect::<Vec<_>>());
+        simplex.assert_bound(row, Side::Upper, bound, reason).unwrap();
+    }
+    assert_eq!(simplex.check(&Budget::unlimited()), Ok(Feasibility::Feasible));
+    assert!(simplex.statistics().pivots < 200, "{:?}", simplex.statistics());
+}
