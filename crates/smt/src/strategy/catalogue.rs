@@ -3,21 +3,8 @@
 use std::str::FromStr;
 
 use super::Step;
+use super::shares::{SHARES, has_few_variables};
 use crate::{mcsat, modules};
-
-/// The steps of the default strategy in order, each with the counter of its work.
-const DEFAULT_STEPS: [(&str, &str); 10] = [
-    ("icp", "icp.work"),
-    ("lemmas", "lemmas.work"),
-    ("equalities", "equalities.work"),
-    ("handelman", "handelman.work"),
-    ("search", "search.work"),
-    ("substitution", "substitution.work"),
-    ("coverings", "coverings.work"),
-    ("local-search", "local-search.work"),
-    ("domains", "domains.work"),
-    ("mcsat", "mcsat.work"),
-];
 
 /// Why a text is not a strategy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -81,7 +68,12 @@ impl Catalogue {
     }
 
     pub(super) fn default_steps(&self) -> Vec<Step> {
-        DEFAULT_STEPS.iter().filter_map(|(name, _)| self.step(name).ok()).collect()
+        let first = self.step("coverings").map(|step| step.when(has_few_variables));
+        let rest = SHARES.iter().map(|share| match self.step(share.name) {
+            Ok(step) if share.name == "coverings" => Ok(step.when(|p| !has_few_variables(p))),
+            step => step,
+        });
+        [first].into_iter().chain(rest).flatten().collect()
     }
 
     /// Reads `name:key=value:...`. Every step takes the key `weight`.
@@ -95,11 +87,12 @@ impl Catalogue {
         let pairs = parts.map(|part| part.split_once('=').unwrap_or((part, "")));
         let mut parameters = Parameters(pairs.map(|(k, v)| (k.to_owned(), v.to_owned())).collect());
         let mut step = build(&mut parameters)?;
+        if let Some(share) = SHARES.iter().find(|share| share.name == name) {
+            step = step.weighted_by(|profile| share.weight(profile));
+            step.counter = share.counter;
+        }
         if let Some(weight) = parameters.take("weight")? {
             step = step.with_weight(weight);
-        }
-        if let Some(&(_, counter)) = DEFAULT_STEPS.iter().find(|entry| entry.0 == name) {
-            step.counter = counter;
         }
         match parameters.0.pop() {
             Some((parameter, _)) => {

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod profile;
+mod shares;
 
 use std::fmt;
 use std::str::FromStr;
