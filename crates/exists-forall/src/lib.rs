@@ -28,7 +28,7 @@ pub fn solve(terms: &Terms, assertions: &[Term], options: &Options, budget: &Bud
     let mut session = Session::new(terms.clone(), options, budget);
     let verdict = decide(&mut session, assertions)
         .unwrap_or_else(|limit| Verdict::Unknown(Reason::Limit(limit)));
-    Report { verdict, statistics: session.statistics }
+    Report { verdict, statistics: session.statistics, refuting_points: session.refuting_points }
 }
 
 fn decide(session: &mut Session, assertions: &[Term]) -> Result<Verdict, Exhausted> {

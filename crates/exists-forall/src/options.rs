@@ -62,10 +62,11 @@ pub struct Options {
     pub(crate) method: Method,
     pub(crate) division: Division,
     pub(crate) seed: u64,
+    pub(crate) threads: usize,
 }
 
 impl Options {
-    /// The defaults: [`Method::Samples`], SMT-LIB's division and seed 0.
+    /// The defaults: [`Method::Samples`], SMT-LIB's division, seed 0 and one thread.
     pub fn new() -> Self {
         Self::default()
     }
@@ -86,5 +87,12 @@ impl Options {
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Lets a long verification use this many threads, and at least one. The result depends on the
+    /// number but not on how the threads are scheduled.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use boxwood_budget::Exhausted;
+use boxwood_expr::{Rational, Var};
 use boxwood_smt::Model;
 
 /// The answer. `Sat` and `Unsat` are exact.
@@ -100,6 +101,7 @@ impl Statistics {
 pub struct Report {
     pub(crate) verdict: Verdict,
     pub(crate) statistics: Statistics,
+    pub(crate) refuting_points: Vec<Vec<(Var, Rational)>>,
 }
 
 impl Report {
@@ -111,6 +113,16 @@ impl Report {
     /// The answer, by value.
     pub fn into_verdict(self) -> Verdict {
         self.verdict
+    }
+
+    /// After `Unsat`, the points at which the refutation instantiated universal quantifiers: values
+    /// of the bound variables as the caller wrote them, without those whose value does not matter.
+    ///
+    /// The instances at these points contradict the other assertions, with two exceptions. A point
+    /// may lie on the edge of an open box, where a weak polynomial inequality follows by continuity.
+    /// Instances at irrational or Boolean values, or at terms in the unknowns, are not listed.
+    pub fn refuting_points(&self) -> &[Vec<(Var, Rational)>] {
+        &self.refuting_points
     }
 
     /// The work done.

@@ -17,6 +17,8 @@ pub(crate) struct Session<'a> {
     pub(crate) statistics: Statistics,
     pub(crate) workspace: Workspace,
     pub(crate) rng: fastrand::Rng,
+    /// The evidence for an `Unsat` verdict.
+    pub(crate) refuting_points: Vec<Vec<(Var, Rational)>>,
     first_spent: u64,
 }
 
@@ -38,6 +40,7 @@ impl<'a> Session<'a> {
             statistics: Statistics::default(),
             workspace: Workspace::new(),
             rng: fastrand::Rng::with_seed(options.seed),
+            refuting_points: Vec::new(),
             first_spent: budget.spent(),
         }
     }
@@ -47,6 +50,14 @@ impl<'a> Session<'a> {
     pub(crate) fn share(&self) -> u64 {
         const LEAST: u64 = 2_000_000;
         LEAST.max(self.spent())
+    }
+
+    /// Records a point that a refutation used. Its variables are those that the caller wrote.
+    pub(crate) fn cite(&mut self, originals: &[Var], point: &[Rational]) {
+        let point: Vec<_> = originals.iter().copied().zip(point.iter().cloned()).collect();
+        if !point.is_empty() && !self.refuting_points.contains(&point) {
+            self.refuting_points.push(point);
+        }
     }
 
     /// The work of this run so far.

@@ -55,10 +55,10 @@ impl Candidate {
             guards.push(elsewhere);
         }
         Requirement {
-            assertion: requirement.assertion,
             variables,
             guard: session.terms.or(&guards),
             inequality: Inequality { excess: replaced[1], ..requirement.inequality },
+            ..requirement.clone()
         }
     }
 

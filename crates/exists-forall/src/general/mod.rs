@@ -40,13 +40,21 @@ struct Instance {
 }
 
 pub(crate) fn solve(session: &mut Session, problem: &Problem) -> Result<Verdict, Exhausted> {
-    let mut search =
-        Search { problem, instances: IndexSet::new(), margin_bits: 0, seen: Vec::new() };
+    let mut search = Search {
+        problem,
+        instances: IndexSet::new(),
+        margin_bits: 0,
+        seen: Vec::new(),
+        points: Vec::new(),
+    };
     loop {
         session.statistics.rounds += 1;
         let model = match search.propose(session)? {
             Ground::Sat(model) => model,
             Ground::Unsat => {
+                for (requirement, point) in &search.points {
+                    session.cite(&requirement.originals, point);
+                }
                 let ground = problem.ground.iter().map(|&(assertion, _)| assertion);
                 return Ok(Verdict::unsat(
                     ground.chain(search.instances.iter().map(|i| i.assertion)),
@@ -71,9 +79,11 @@ struct Search<'a> {
     margin_bits: i64,
     /// The irrational coordinates met so far, each with the variable that stands for it.
     seen: Vec<(Value, Var)>,
+    /// The counterexamples whose coordinates are all rational.
+    points: Vec<(&'a Requirement, Vec<Rational>)>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
     fn propose(&mut self, session: &mut Session) -> Result<Ground, Exhausted> {
         if !self.instances.is_empty() && self.margin_bits <= MARGIN_BITS {
             let margin = Rational::dyadic(1.into(), -self.margin_bits);
@@ -137,10 +147,13 @@ impl Search<'_> {
     fn instantiate(
         &mut self,
         session: &mut Session,
-        requirement: &Requirement,
+        requirement: &'a Requirement,
         point: &[Value],
         candidate: &Candidate,
     ) -> Result<(), Exhausted> {
+        let coordinates = point.iter().take(requirement.variables.len());
+        let rationals: Option<_> = coordinates.map(|value| value.as_rational().cloned()).collect();
+        self.points.extend(rationals.map(|point| (requirement, point)));
         let (mut images, mut definitions) = (Vec::new(), Vec::new());
         for (&var, value) in requirement.variables.iter().zip(point) {
             let image = literal(&mut session.terms, value).unwrap_or_else(|| {

@@ -64,8 +64,8 @@ impl<'a> Sampler<'a> {
             let candidate = match self.propose(session)? {
                 Solution::Candidate(candidate) => candidate,
                 Solution::Refuted(rows) => {
-                    let condition = |row| self.samples.get_index(row).expect("a known row").0.0;
-                    return Ok(Some(self.system.refute(rows.into_iter().map(condition))));
+                    let sample = |row| self.samples.get_index(row).expect("a known row").0;
+                    return Ok(Some(self.system.refute(session, rows.into_iter().map(sample))));
                 }
             };
             let (known, values) = (self.samples.len(), to_floats(&candidate));

@@ -29,6 +29,7 @@ pub(super) struct Form {
 /// A form that must hold on a region. A side constraint has a region without variables.
 pub(super) struct Condition {
     pub(super) assertion: usize,
+    pub(super) originals: Vec<Var>,
     pub(super) form: usize,
     pub(super) region: Region,
 }
@@ -96,7 +97,8 @@ impl System {
                     _ => return Ok(false),
                 }
             }
-            self.conditions.push(Condition { assertion: requirement.assertion, form, region });
+            let Requirement { assertion, originals, .. } = requirement.clone();
+            self.conditions.push(Condition { assertion, originals, form, region });
         }
         Ok(true)
     }
@@ -116,9 +118,16 @@ impl System {
         holds.then_some(Verdict::Sat(model))
     }
 
-    /// The verdict when samples of these conditions contradict each other and the equations.
-    pub(super) fn refute(&self, conditions: impl Iterator<Item = usize>) -> Verdict {
-        let assertions = conditions.map(|condition| self.conditions[condition].assertion);
+    /// The verdict when these conditions at these points contradict each other and the equations.
+    pub(super) fn refute<'p>(
+        &self,
+        session: &mut Session,
+        samples: impl Iterator<Item = &'p (usize, Vec<Rational>)>,
+    ) -> Verdict {
+        let assertions = samples.map(|(condition, point)| {
+            session.cite(&self.conditions[*condition].originals, point);
+            self.conditions[*condition].assertion
+        });
         Verdict::unsat(assertions.chain(self.equations.iter().map(|&(assertion, _)| assertion)))
     }
 }

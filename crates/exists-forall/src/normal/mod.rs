@@ -39,9 +39,18 @@ pub(crate) struct Requirement {
     /// The index of the assertion that it came from.
     pub(crate) assertion: usize,
     pub(crate) variables: Vec<Var>,
+    /// For each of them, the bound variable of the assertion that it renames.
+    pub(crate) originals: Vec<Var>,
     /// In negation normal form. It includes the bounds of the variables, negated.
     pub(crate) guard: Term,
     pub(crate) inequality: Inequality,
+}
+
+/// A universal variable, and the bound variable of the assertion that it renames.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Renamed {
+    var: Var,
+    original: Var,
 }
 
 pub(crate) struct Problem {

@@ -4,17 +4,19 @@
 //! are fresh. A subformula may be shared between two outer quantifiers and need other witnesses
 //! under each, so every quantifier also renames the variables that were pulled up to it.
 
+use std::collections::BTreeSet;
+
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Node, Sort, Term, Terms, Var};
 use rustc_hash::FxHashMap;
 
-use super::WORK_PER_NODE;
+use super::{Renamed, WORK_PER_NODE};
 use crate::Reason;
 
 /// `exists existentials, for all universals: matrix`.
 struct Prenex {
     existentials: Vec<Var>,
-    universals: Vec<Var>,
+    universals: Vec<Renamed>,
     matrix: Term,
 }
 
@@ -34,10 +36,10 @@ impl Universals {
         terms: &mut Terms,
         formula: Term,
         budget: &Budget,
-    ) -> Result<Result<(Vec<Var>, Term), Reason>, Exhausted> {
+    ) -> Result<Result<(Vec<Renamed>, Term), Reason>, Exhausted> {
         // An outermost universal quantifier is renamed below, so once is enough.
         let (mut variables, body) = match terms.node(formula) {
-            Node::Forall(vars, body) => (vars.to_vec(), body),
+            Node::Forall(vars, body) => (as_written(vars).collect(), body),
             _ => (Vec::new(), formula),
         };
         let inner = match prenex(terms, body, budget)? {
@@ -46,13 +48,13 @@ impl Universals {
             Err(reason) => return Ok(Err(reason)),
         };
         variables.extend(inner.universals);
-        let mut shared = Vec::new();
-        for (position, &var) in variables.iter().enumerate() {
-            let entry = self.0.entry((position, terms.sort(var)));
-            shared.push(*entry.or_insert_with(|| copy(terms, var)));
+        let mut renaming = Vec::new();
+        for (position, Renamed { var, .. }) in variables.iter_mut().enumerate() {
+            let entry = self.0.entry((position, terms.sort(*var)));
+            let shared = *entry.or_insert_with(|| copy(terms, *var));
+            renaming.push((std::mem::replace(var, shared), shared));
         }
-        let matrix = rename(terms, inner.matrix, &variables, &shared, budget)?;
-        Ok(Ok((shared, matrix)))
+        Ok(Ok((variables, rename(terms, inner.matrix, &renaming, budget)?)))
     }
 }
 
@@ -76,7 +78,7 @@ fn prenex(
                     return Ok(Err(Reason::Alternation));
                 }
                 Node::Forall(vars, _) => {
-                    image.universals.extend(vars);
+                    image.universals.extend(as_written(vars));
                     image = refresh(terms, Prenex { matrix: matrices[0], ..image }, budget)?;
                 }
                 Node::Exists(vars, _) => {
@@ -91,25 +93,28 @@ fn prenex(
     Ok(Ok(images.remove(&formula).expect("the root is reachable")))
 }
 
+fn as_written(vars: &[Var]) -> impl Iterator<Item = Renamed> {
+    vars.iter().map(|&var| Renamed { var, original: var })
+}
+
 /// The variables of all `parts`, each once.
 fn gather<'a>(parts: impl Iterator<Item = &'a Prenex> + Clone, matrix: Term) -> Prenex {
-    let union = |list: fn(&Prenex) -> &Vec<Var>| {
-        let mut vars: Vec<Var> = parts.clone().flat_map(list).copied().collect();
-        vars.sort_unstable();
-        vars.dedup();
-        vars
-    };
-    let existentials = union(|part| &part.existentials);
-    Prenex { existentials, universals: union(|part| &part.universals), matrix }
+    fn union<'a, T: Copy + Ord + 'a>(lists: impl Iterator<Item = &'a Vec<T>>) -> Vec<T> {
+        BTreeSet::from_iter(lists.flatten().copied()).into_iter().collect()
+    }
+    let existentials = union(parts.clone().map(|part| &part.existentials));
+    Prenex { existentials, universals: union(parts.map(|part| &part.universals)), matrix }
 }
 
 /// The same formula over fresh variables.
-fn refresh(terms: &mut Terms, old: Prenex, budget: &Budget) -> Result<Prenex, Exhausted> {
-    let count = old.existentials.len();
-    let variables = [old.existentials, old.universals].concat();
-    let mut fresh: Vec<Var> = variables.iter().map(|&var| copy(terms, var)).collect();
-    let matrix = rename(terms, old.matrix, &variables, &fresh, budget)?;
-    Ok(Prenex { universals: fresh.split_off(count), existentials: fresh, matrix })
+fn refresh(terms: &mut Terms, mut formula: Prenex, budget: &Budget) -> Result<Prenex, Exhausted> {
+    let universals = formula.universals.iter_mut().map(|renamed| &mut renamed.var);
+    let mut renaming = Vec::new();
+    for var in formula.existentials.iter_mut().chain(universals) {
+        let fresh = copy(terms, *var);
+        renaming.push((std::mem::replace(var, fresh), fresh));
+    }
+    Ok(Prenex { matrix: rename(terms, formula.matrix, &renaming, budget)?, ..formula })
 }
 
 fn copy(terms: &mut Terms, var: Var) -> Var {
@@ -117,19 +122,19 @@ fn copy(terms: &mut Terms, var: Var) -> Var {
     terms.declare(name, terms.sort(var))
 }
 
+/// `term` with the first variable of each pair replaced by the second.
 fn rename(
     terms: &mut Terms,
     term: Term,
-    old: &[Var],
-    new: &[Var],
+    renaming: &[(Var, Var)],
     budget: &Budget,
 ) -> Result<Term, Exhausted> {
-    if old.is_empty() {
+    if renaming.is_empty() {
         return Ok(term);
     }
     let before = terms.len();
     let images: FxHashMap<_, _> =
-        old.iter().zip(new).map(|(o, &n)| (o, terms.variable(n))).collect();
+        renaming.iter().map(|&(old, new)| (old, terms.variable(new))).collect();
     let renamed = terms.substitute(term, |var| images.get(&var).copied());
     budget.spend(WORK_PER_NODE * (terms.len() - before) as u64)?;
     Ok(renamed)

@@ -8,7 +8,7 @@ use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Node, Relation, Term, Terms, Var};
 use rustc_hash::FxHashSet;
 
-use super::{Inequality, Requirement, WORK_PER_NODE, dependents};
+use super::{Inequality, Renamed, Requirement, WORK_PER_NODE, dependents};
 
 /// Beyond this many clauses, shared subformulas are probably being multiplied out.
 const MOST_CLAUSES: usize = 10_000;
@@ -16,10 +16,11 @@ const MOST_CLAUSES: usize = 10_000;
 pub(crate) fn split(
     terms: &mut Terms,
     assertion: usize,
-    variables: &[Var],
+    prefix: &[Renamed],
     matrix: Term,
     budget: &Budget,
 ) -> Result<Vec<Requirement>, Exhausted> {
+    let variables: &Vec<_> = &prefix.iter().map(|renamed| renamed.var).collect();
     let with_unknowns = dependents(terms, &[matrix], |var| !variables.contains(&var));
     let mut requirements = Vec::new();
     let mut seen = FxHashSet::default();
@@ -52,11 +53,13 @@ pub(crate) fn split(
         }
         let guard = terms.or(&clause);
         for inequality in inequalities {
-            let mut variables = variables.to_vec();
             let mentioned = terms.free_variables(&[guard, inequality.excess]);
             budget.spend(WORK_PER_NODE * mentioned.len() as u64)?;
-            variables.retain(|var| mentioned.binary_search(var).is_ok());
-            requirements.push(Requirement { assertion, variables, guard, inequality });
+            let used =
+                prefix.iter().filter(|renamed| mentioned.binary_search(&renamed.var).is_ok());
+            let (variables, originals) =
+                used.map(|renamed| (renamed.var, renamed.original)).unzip();
+            requirements.push(Requirement { assertion, variables, originals, guard, inequality });
         }
     }
     Ok(requirements)

@@ -4,6 +4,8 @@
 //! guard holds on it or an upper bound of the excess is low enough. Easy claims end under the
 //! first-order bounds, before the second-order one would have been prepared.
 
+use std::thread;
+
 use boxwood_budget::Exhausted;
 use boxwood_expr::Rational;
 use boxwood_interval::Interval;
@@ -19,6 +21,10 @@ const NARROWEST: f64 = 1e-11;
 /// The boxes that a claim gets under the first-order bounds.
 const FIRST_ORDER_BOXES: u64 = 100;
 const BATCH_SIZE: usize = 32;
+/// The work of each thread between two deals of the boxes: a few milliseconds.
+const TURN: u64 = 400_000;
+/// Fewer boxes than this for each thread are not dealt.
+const LEAST_HAND: usize = 4;
 
 pub(super) struct Search {
     open: Vec<Vec<Interval>>,
@@ -33,6 +39,7 @@ pub(super) enum Status {
 }
 
 /// How far the preparation of a claim's second-order bound has come.
+#[derive(Clone)]
 pub(super) enum SecondOrder {
     /// Holds the number of boxes examined so far.
     Waiting(u64),
@@ -49,7 +56,74 @@ impl Search {
         Self { open: Vec::new() }
     }
 
+    /// Goes on for about `work` units. Threads join in only after a first turn alone.
     pub(super) fn run(
+        &mut self,
+        session: &mut Session,
+        region: &Region,
+        claim: &mut Claim,
+        work: u64,
+    ) -> Result<Status, Exhausted> {
+        let limit = session.budget.spent().saturating_add(work);
+        let mut status = self.run_alone(session, region, claim, work.min(TURN))?;
+        while matches!(status, Status::Open) && session.budget.spent() < limit {
+            let threads = session.options.threads.min(self.open.len() / LEAST_HAND);
+            status = if threads > 1 {
+                self.run_together(session, region, claim, threads)?
+            } else {
+                self.run_alone(session, region, claim, TURN / 8)?
+            };
+        }
+        Ok(status)
+    }
+
+    /// Deals the boxes to the threads for one turn, and gathers what they leave in a fixed order.
+    fn run_together(
+        &mut self,
+        session: &mut Session,
+        region: &Region,
+        claim: &Claim,
+        threads: usize,
+    ) -> Result<Status, Exhausted> {
+        let mut hands: Vec<_> = (0..threads).map(|_| Self::finished()).collect();
+        for (index, bounds) in self.open.drain(..).enumerate() {
+            hands[index % threads].open.push(bounds);
+        }
+        let (terms, options) = (&session.terms, session.options);
+        let outcomes: Vec<_> = thread::scope(|scope| {
+            let start = |hand| {
+                let budget = session.budget.fork();
+                scope.spawn(move || {
+                    let mut session = Session::new(terms.clone(), options, &budget);
+                    let status =
+                        Self::run_alone(hand, &mut session, region, &mut claim.clone(), TURN);
+                    (status, session.statistics.boxes, budget.spent())
+                })
+            };
+            let workers: Vec<_> = hands.iter_mut().map(start).collect();
+            workers.into_iter().map(|worker| worker.join().expect("a worker panicked")).collect()
+        });
+        // Interleaving keeps the deepest boxes on top, and so the stack short.
+        let depths = hands.into_iter().flat_map(|hand| hand.open.into_iter().enumerate());
+        let mut left: Vec<_> = depths.collect();
+        left.sort_by_key(|&(depth, _)| depth);
+        self.open.extend(left.into_iter().map(|(_, bounds)| bounds));
+        let mut status = Status::Proved;
+        for (outcome, boxes, work) in outcomes {
+            session.statistics.boxes += boxes;
+            session.budget.spend(work)?;
+            let outcome = outcome?;
+            if matches!(
+                (&status, &outcome),
+                (Status::Proved, _) | (Status::Open, Status::Counterexample(_) | Status::Stalled)
+            ) {
+                status = outcome;
+            }
+        }
+        Ok(status)
+    }
+
+    fn run_alone(
         &mut self,
         session: &mut Session,
         region: &Region,

@@ -23,6 +23,7 @@ use crate::session::{Ground, Session};
 use boxes::{Search, SecondOrder, Status};
 
 /// An inequality over the variables of a region, compiled.
+#[derive(Clone)]
 pub(crate) struct Claim {
     inequality: Inequality,
     pub(crate) tape: Tape,

@@ -15,7 +15,7 @@ const SHARES: [f64; 4] = [0.0, 0.125, 0.25, 0.5];
 const SWEEPS: usize = 12;
 
 /// A concave overestimate of the second-order part, on the variables that have width.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Quadratic {
     free: Vec<usize>,
     /// Symmetric and negative semidefinite, by rows.

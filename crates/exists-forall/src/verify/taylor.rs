@@ -21,6 +21,7 @@ const MOST_VARIABLES: usize = 24;
 /// tight at an equilibrium can be proved only by expanding exactly at it.
 const SNAP: f64 = 0.05;
 
+#[derive(Clone)]
 pub(super) struct Taylor {
     /// The excess and all its derivatives, for the proof that they are continuous.
     derivatives: Tape,

@@ -124,3 +124,30 @@ fn our_benchmark_problems_get_their_answers() {
         assert_eq!(name(&run(&script, &Options::new())), expected, "{}", path.display());
     }
 }
+
+#[test]
+fn refuting_points_name_the_variables_as_written() {
+    for bound in ["a", "(* a a)"] {
+        let script = format!(
+            "(declare-const a Real) (assert (<= 0 a 1))
+             (assert (forall ((y Real [0, 1])) (forall ((z Real [0, 0.1])) (<= (+ y z) {bound}))))"
+        );
+        let Problem { terms, assertions, .. } = Problem::read(&script).unwrap();
+        let report = solve(&terms, &assertions, &Options::new(), &crate::budget());
+        let describe = |point: &Vec<_>| {
+            let show = |(var, value): &(_, _)| format!("{}={value}", terms.name(*var));
+            point.iter().map(show).collect::<Vec<_>>().join(" ")
+        };
+        let points: Vec<_> = report.refuting_points().iter().map(describe).collect();
+        assert!(points.contains(&"y=1 z=1/10".to_owned()), "{points:?}");
+    }
+}
+
+/// The sum peaks at 3 on a grid of points, and the bump adds to only one of them.
+#[test]
+fn threads_lose_no_box() {
+    let formula = "(forall ((u Real [0, 1]) (v Real [0, 1]) (w Real [0, 1]))
+        (<= (+ (cos (* 70 u)) (cos (* 70 v)) (cos (* 70 w))
+               (* 0.01 (exp (* (- 400) (+ (^ (- u 0.718) 2) (^ (- v 0.09) 2) (^ (- w 0.449) 2)))))) a))";
+    assert_thresholds(&Options::new().with_threads(3), &[(formula, "(= a 3.011)", "(= a 3.009)")]);
+}
