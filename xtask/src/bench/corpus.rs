@@ -56,6 +56,11 @@ impl Problem {
         entry.map_or(&[], |(_, options)| options)
     }
 
+    /// A file for this problem in `folder` under `target/`, with `suffix` after its name.
+    pub(super) fn scratch_file(&self, folder: &str, suffix: &str) -> Result<PathBuf> {
+        Ok(workspace::output_folder(folder)?.join(self.name.replace('/', "_") + suffix))
+    }
+
     pub(super) fn is_smtlib(&self) -> bool {
         self.name.ends_with(".smt2")
     }

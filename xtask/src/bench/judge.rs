@@ -29,6 +29,8 @@ pub(super) enum Outcome {
     Crash,
     /// It contradicts a peer on a problem whose answer is not known.
     Disputed,
+    /// The checker rejected its certificate.
+    Rejected,
     Wrong,
 }
 

@@ -2,6 +2,7 @@
 //!
 //! The solvers take turns on each problem, so that a drift in the machine's speed hits all alike.
 
+mod certify;
 mod confirm;
 mod corpus;
 mod judge;
@@ -41,6 +42,9 @@ pub(crate) struct Args {
     /// Have z3 confirm each model, with its values in place of the declarations
     #[arg(long)]
     confirm_models: bool,
+    /// Ask for certificates and check them; an invalid one fails the run
+    #[arg(long)]
+    certify: bool,
     /// Run this binary instead of building one
     #[arg(long, value_name = "PATH")]
     binary: Option<PathBuf>,
@@ -77,6 +81,6 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     plot::draw_cactus(&results, &picture)?;
     println!("\nWrote {} and {}", output.display(), picture.display());
     let failures = results.runs.iter().filter(|row| row.is_failure()).count();
-    ensure!(failures == 0, "{failures} runs gave a wrong or disputed answer, an error or a crash");
+    ensure!(failures == 0, "{failures} runs failed");
     Ok(())
 }

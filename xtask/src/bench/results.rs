@@ -7,6 +7,7 @@ use std::{env, fmt, fs, thread};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::certify::Certificate;
 use super::confirm::Confirmation;
 use super::judge::Outcome;
 use super::{Args, BOXWOOD};
@@ -55,6 +56,8 @@ pub(super) struct Row {
     pub(super) roots: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) model: Option<Confirmation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) certificate: Option<Certificate>,
     pub(super) seconds: f64,
     pub(super) cpu_seconds: f64,
     pub(super) peak_bytes: u64,
@@ -120,6 +123,9 @@ impl fmt::Display for Row {
             let lower = lower.unwrap_or(f64::NEG_INFINITY);
             write!(f, "[{lower}, {}] ", upper.unwrap_or(f64::INFINITY))?;
         }
+        self.certificate
+            .iter()
+            .try_for_each(|c| write!(f, "[{} bytes: {}] ", c.bytes, c.message))?;
         self.note.iter().try_for_each(|note| write!(f, "({note})"))
     }
 }

@@ -1,11 +1,13 @@
 //! Runs every solver on one problem and turns what they print into rows of the results.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use anyhow::Result;
 
+use super::certify::{self, Validity};
 use super::confirm::{Confirmation, confirm_models};
 use super::corpus::Problem;
 use super::judge::Outcome;
@@ -65,10 +67,23 @@ impl<'a> Runner<'a> {
         let mut command = Command::new(&self.binary);
         command.args(["--json", "--timeout", &self.args.timeout.as_secs_f64().to_string()]);
         command.args(self.confirmer.as_ref().map(|_| "--model"));
+        let certificate = self
+            .args
+            .certify
+            .then(|| problem.scratch_file("bench/certificates", ".certificate"))
+            .transpose()?;
+        if let Some(path) = &certificate {
+            // An earlier run's must not stand in for a missing one.
+            workspace::write(path, "")?;
+            command.arg("--certificate").arg(path);
+        }
         command.args(problem.options()).args(&self.args.solver_arguments).arg(&problem.path);
         let finished = process::run(&mut command, "", self.args.timeout + GRACE)?;
         let answer = Answer::parse(&finished.stdout);
         let mut row = self.row(BOXWOOD, problem, &finished, &answer);
+        if let Some(path) = &certificate {
+            self.certify(problem, path, &mut row)?;
+        }
         // Under a folder's options a model may rightly miss the exact meaning that z3 applies.
         if let Some(z3) = &self.confirmer
             && problem.is_smtlib()
@@ -83,13 +98,24 @@ impl<'a> Runner<'a> {
         Ok(row)
     }
 
+    /// Checks the certificate of a solved problem, and keeps the file only if it is rejected.
+    fn certify(&self, problem: &Problem, path: &Path, row: &mut Row) -> Result<()> {
+        row.certificate =
+            row.is_solved().then(|| certify::check(&self.binary, problem, path)).transpose()?;
+        if row.certificate.as_ref().is_some_and(|c| c.validity == Validity::Invalid) {
+            (row.outcome, row.note) = (Outcome::Rejected, Some(path.display().to_string()));
+        } else if path.exists() {
+            fs::remove_file(path)?;
+        }
+        Ok(())
+    }
+
     fn run_peer(&self, installed: &Installed, problem: &Problem, script: &str) -> Result<Row> {
         let mut path = problem.path.clone();
         if installed.peer != Peer::Z3
             && let Some(respelled) = smtlib::respell(script)
         {
-            let folder = workspace::output_folder("bench/respelled")?;
-            path = folder.join(problem.name.replace('/', "_"));
+            path = problem.scratch_file("bench/respelled", "")?;
             workspace::write(&path, &respelled)?;
         }
         let incremental = smtlib::commands(script).filter(|c| smtlib::is_check(c)).count() > 1;
@@ -110,6 +136,7 @@ impl<'a> Runner<'a> {
             objective: last.and_then(|check| check.objective.clone()),
             roots: last.and_then(|check| Some(check.roots.as_ref()?.len())),
             model: None,
+            certificate: None,
             seconds: finished.seconds,
             cpu_seconds: finished.cpu_seconds,
             peak_bytes: finished.peak_bytes,

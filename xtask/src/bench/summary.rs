@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::BOXWOOD;
+use super::certify::Validity;
 use super::confirm::Confirmation;
 use super::judge::Outcome;
 use super::results::{Results, Row};
+use crate::answer::Verdict;
 use crate::table;
 
 const HEADER: [&str; 10] = [
@@ -30,7 +32,8 @@ pub(super) fn render(results: &Results) -> String {
     let solved = results.rows_of(BOXWOOD).filter(|row| row.is_solved());
     let our_times = solved.map(|row| (row.problem.as_str(), row.seconds)).collect();
     let mut lines = vec![HEADER.map(String::from).to_vec()];
-    for (family, rows) in families.into_iter().chain(total) {
+    let families: Vec<_> = families.into_iter().chain(total).collect();
+    for (family, rows) in &families {
         for solver in &results.solvers {
             let rows: Vec<_> = rows.iter().copied().filter(|r| r.solver == solver.name).collect();
             if !rows.is_empty() {
@@ -41,7 +44,7 @@ pub(super) fn render(results: &Results) -> String {
     if results.solvers.len() == 1 {
         lines.iter_mut().for_each(|line| line.truncate(HEADER.len() - 1));
     }
-    table::markdown(&lines) + &confirmations(results)
+    table::markdown(&lines) + &certificates(&families) + &confirmations(results)
 }
 
 /// One solver's line for one family. Medians are over the problems that it solved.
@@ -52,7 +55,7 @@ fn cells(family: &str, rows: &[&Row], our_times: &HashMap<&str, f64>) -> Vec<Str
     };
     let solved = || rows.iter().filter(|row| row.is_solved());
     let megabytes = |row: &&Row| row.peak_bytes as f64 / 1e6;
-    let number = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.1}"));
+
     let ratios: Vec<_> =
         solved().filter_map(|row| Some(our_times.get(&*row.problem)? / row.seconds)).collect();
     let common = ratios.len();
@@ -63,12 +66,55 @@ fn cells(family: &str, rows: &[&Row], our_times: &HashMap<&str, f64>) -> Vec<Str
         rows.len().to_string(),
         count(&[Outcome::Solved]),
         count(&[Outcome::Wrong, Outcome::Disputed]),
-        count(&[Outcome::Error, Outcome::Crash]),
+        count(&[Outcome::Error, Outcome::Crash, Outcome::Rejected]),
         number(median(solved().map(|row| row.seconds * 1e3).collect())),
         number(median(solved().map(megabytes).collect())),
         number(rows.iter().map(megabytes).reduce(f64::max)),
         ratio.map_or(String::new(), |ratio| format!("{ratio:.2} on {common}")),
     ]
+}
+
+/// The table of certificates, if any were checked. A script counts by its last verdict.
+fn certificates(families: &[(&str, Vec<&Row>)]) -> String {
+    let header = [
+        "Family",
+        "Valid of sat",
+        "Valid of unsat",
+        "Invalid",
+        "Median kB",
+        "Largest kB",
+        "Median check ms",
+        "Longest check ms",
+    ];
+    let mut lines = vec![header.map(String::from).to_vec()];
+    for (family, rows) in families {
+        let checked = || rows.iter().filter_map(|row| Some((row, row.certificate.as_ref()?)));
+        let share = |verdict| {
+            let alike = || checked().filter(move |(row, _)| row.verdicts.last() == Some(&verdict));
+            let valid = alike().filter(|(_, c)| c.validity == Validity::Valid).count();
+            format!("{valid} of {}", alike().count())
+        };
+        let invalid = checked().filter(|(_, c)| c.validity == Validity::Invalid).count();
+        let mut line = vec![
+            family.to_string(),
+            share(Verdict::Sat),
+            share(Verdict::Unsat),
+            invalid.to_string(),
+        ];
+        let written = checked().filter(|(_, c)| c.validity != Validity::Missing);
+        let (sizes, times): (Vec<_>, Vec<_>) =
+            written.map(|(_, c)| (c.bytes as f64 / 1e3, c.check_seconds * 1e3)).unzip();
+        for values in [sizes, times] {
+            let largest = values.iter().copied().reduce(f64::max);
+            line.extend([median(values), largest].map(number));
+        }
+        lines.extend(checked().next().map(|_| line));
+    }
+    if lines.len() == 1 { String::new() } else { format!("\n{}", table::markdown(&lines)) }
+}
+
+fn number(value: Option<f64>) -> String {
+    value.map_or("-".into(), |value| format!("{value:.1}"))
 }
 
 fn confirmations(results: &Results) -> String {
