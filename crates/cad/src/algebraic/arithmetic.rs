@@ -4,8 +4,8 @@ use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::Sign;
 use boxwood_poly::{IntPolynomial, Polynomial, Var};
 
-use super::Algebraic;
-use crate::real::Point;
+use super::lineage::{FREE, Importer};
+use super::{Algebraic, Exporter};
 
 /// The exact sign of a polynomial at a point. It is much cheaper than the value.
 pub fn sign_at(
@@ -13,8 +13,8 @@ pub fn sign_at(
     value: impl FnMut(Var) -> Algebraic,
     budget: &Budget,
 ) -> Result<Sign, Exhausted> {
-    let (polynomial, point) = localize(polynomial, None, value, budget)?;
-    point.sign(&polynomial, budget)
+    let (polynomial, importer) = localize(polynomial, None, value, budget)?;
+    importer.point.sign(&polynomial, budget)
 }
 
 /// The distinct real roots in `var`, in increasing order, when the other variables have their
@@ -25,9 +25,11 @@ pub fn roots_at(
     value: impl FnMut(Var) -> Algebraic,
     budget: &Budget,
 ) -> Result<Option<Vec<Algebraic>>, Exhausted> {
-    let (polynomial, point) = localize(polynomial, Some(var), value, budget)?;
+    let (polynomial, Importer { point, numbers, .. }) =
+        localize(polynomial, Some(var), value, budget)?;
     let roots = point.roots(&polynomial, FREE, budget)?;
-    let export = |root| Algebraic::from_real(&root, FREE, &point, budget);
+    let mut exporter = Exporter::new(&point, numbers, budget);
+    let export = |root| exporter.export(&root, FREE);
     roots.map(|roots| roots.values.into_iter().map(export).collect()).transpose()
 }
 
@@ -44,37 +46,23 @@ pub fn value_at(
     Ok(roots.and_then(|mut roots| roots.pop()).expect("a monic linear polynomial has a root"))
 }
 
-/// The variable that [`localize`] leaves without a value.
-const FREE: Var = Var::new(0);
-
-/// Renumbers the variables densely, with `free` first, and builds the point of the others.
+/// Renumbers the variables, with `free` as [`FREE`], and builds the point of the others.
 fn localize(
     polynomial: &Polynomial,
     free: Option<Var>,
-    mut value: impl FnMut(Var) -> Algebraic,
+    value: impl FnMut(Var) -> Algebraic,
     budget: &Budget,
-) -> Result<(IntPolynomial, Point), Exhausted> {
+) -> Result<(IntPolynomial, Importer), Exhausted> {
     let mut variables = polynomial.variables();
     variables.retain(|&var| Some(var) != free);
-    let mut point = Point::default();
-    let mut irrationals: Vec<(Algebraic, Var)> = Vec::new();
-    let mut images = Vec::with_capacity(variables.len());
-    for (index, &var) in variables.iter().enumerate() {
-        let (number, fresh) = (value(var), Var::new(index + 1));
-        // Equal irrationals share a coordinate, which keeps the tower low.
-        if let Some(known) = irrationals.iter().find(|known| known.0 == number) {
-            images.push(known.1);
-            continue;
-        }
-        point.push(fresh, number.to_real())?;
-        images.push(fresh);
-        if number.as_rational().is_none() {
-            irrationals.push((number, fresh));
-        }
-    }
+    let numbers: Vec<Algebraic> = variables.iter().copied().map(value).collect();
+    let several = numbers.iter().filter(|number| number.as_rational().is_none()).count() > 1;
+    let mut importer = Importer::default();
+    let import = |number| importer.import(number, several, budget);
+    let images: Vec<Var> = numbers.iter().map(import).collect::<Result<_, _>>()?;
     budget.spend(20 * polynomial.terms().len() as u64)?;
     let image = |var| variables.binary_search(&var).map_or(FREE, |index| images[index]);
-    Ok((polynomial.to_integer().1.rename(image), point))
+    Ok((polynomial.to_integer().1.rename(image), importer))
 }
 
 fn variable(index: usize) -> Polynomial {

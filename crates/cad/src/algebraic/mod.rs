@@ -6,6 +6,7 @@
 mod arithmetic;
 mod eliminate;
 mod format;
+mod lineage;
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -18,6 +19,8 @@ use boxwood_num::{Integer, Rational, Sign};
 use boxwood_poly::{Univariate, Var};
 
 pub use arithmetic::{roots_at, sign_at, value_at};
+pub(crate) use eliminate::Exporter;
+use lineage::Lineage;
 
 use crate::real::{Ball, Bracket, Fiber, Point, Real, Root};
 
@@ -36,6 +39,7 @@ enum Repr {
     Irrational(Arc<Irrational>),
 }
 
+#[derive(Clone)]
 struct Irrational {
     /// Irreducible and primitive, with a positive leading coefficient.
     polynomial: Univariate,
@@ -43,6 +47,7 @@ struct Irrational {
     index: usize,
     bracket: Bracket,
     enclosure: Ball,
+    lineage: Option<Lineage>,
 }
 
 impl PartialEq for Irrational {
@@ -99,7 +104,13 @@ impl Algebraic {
             Real::Root(root) => {
                 point.refine(&root, STORED_BITS, budget)?;
                 let (polynomial, enclosure) = (polynomial.clone(), root.enclosure().clone());
-                let number = Irrational { polynomial, index, bracket: root.bracket(), enclosure };
+                let number = Irrational {
+                    polynomial,
+                    index,
+                    bracket: root.bracket(),
+                    enclosure,
+                    lineage: None,
+                };
                 Ok(Self(Repr::Irrational(Arc::new(number))))
             }
         };
@@ -179,6 +190,20 @@ impl Algebraic {
             }
             bits *= 2;
         }
+    }
+
+    fn lineage(&self) -> Option<&Lineage> {
+        match &self.0 {
+            Repr::Rational(_) => None,
+            Repr::Irrational(number) => number.lineage.as_ref(),
+        }
+    }
+
+    fn with_lineage(mut self, lineage: Option<Lineage>) -> Self {
+        if let Repr::Irrational(number) = &mut self.0 {
+            Arc::make_mut(number).lineage = lineage;
+        }
+        self
     }
 
     pub(crate) fn to_real(&self) -> Real {

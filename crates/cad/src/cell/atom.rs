@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::{Relation, Sign};
 use boxwood_poly::{IntPolynomial, Polynomial, Var};
+use smallvec::smallvec;
 
 use super::line::{Cut, Origin};
 use super::{Freedom, Id, Need, Requirements, Space, Span, Store};
@@ -119,7 +120,7 @@ impl Space<'_> {
         self.budget.spend(5 + 15 * intervals.len() as u64)?;
         let span = |(lower, upper)| {
             let requirements = Requirements::only(atom.polynomial, need);
-            Span { lower, upper, requirements, reasons: vec![reason], origin }
+            Span { lower, upper, requirements, reasons: smallvec![reason], origin }
         };
         Ok(intervals.into_iter().map(span).collect())
     }

@@ -156,7 +156,7 @@ impl Space<'_> {
             lower: slice.lower.map_or(Cut::Start, |bound| cut(bound, !closed)),
             upper: slice.upper.map_or(Cut::End, |bound| cut(bound, closed)),
             requirements: cover.requirements,
-            reasons: cover.reasons,
+            reasons: cover.reasons.into(),
             origin: if open && !slice.is_section { Origin::Closure } else { Origin::Invariance },
         })
     }

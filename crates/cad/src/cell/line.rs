@@ -6,6 +6,7 @@ use std::rc::Rc;
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::Rational;
 use boxwood_poly::Var;
+use smallvec::SmallVec;
 
 use super::{Id, Requirements};
 use crate::real::{Point, Real};
@@ -46,7 +47,7 @@ pub(crate) struct Span {
     /// What must stay invariant for the interval to stay excluded.
     pub(super) requirements: Requirements,
     /// The caller's names of the constraints that exclude it.
-    pub(crate) reasons: Vec<u32>,
+    pub(crate) reasons: SmallVec<[u32; 4]>,
     pub(super) origin: Origin,
 }
 
@@ -141,7 +142,7 @@ impl Axis<'_> {
 /// Excluded spans, none within another, so that both their ends increase.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Line {
-    spans: Vec<Rc<Span>>,
+    spans: SmallVec<[Rc<Span>; 3]>,
     pub(super) freedom: Freedom,
 }
 
@@ -152,7 +153,9 @@ impl Line {
         for span in spans {
             if let Some(replaced) = changed.as_ref().unwrap_or(self).place_for(&span, axis)? {
                 axis.budget.spend(10 + self.spans.len() as u64)?;
-                changed.get_or_insert_with(|| self.clone()).spans.splice(replaced, [Rc::new(span)]);
+                let spans = &mut changed.get_or_insert_with(|| self.clone()).spans;
+                spans.drain(replaced.clone());
+                spans.insert(replaced.start, Rc::new(span));
             }
         }
         let Some(mut line) = changed else { return Ok(None) };
@@ -192,10 +195,10 @@ impl Line {
         Ok(Some(start..end))
     }
 
-    fn gaps(&self, axis: Axis<'_>) -> Result<Vec<(&Cut, &Cut)>, Exhausted> {
+    fn gaps(&self, axis: Axis<'_>) -> Result<SmallVec<[(&Cut, &Cut); 4]>, Exhausted> {
         let starts = std::iter::once(&Cut::Start).chain(self.spans.iter().map(|span| &span.upper));
         let ends = self.spans.iter().map(|span| &span.lower).chain([&Cut::End]);
-        let mut gaps = Vec::new();
+        let mut gaps = SmallVec::new();
         for (start, end) in starts.zip(ends) {
             if axis.order(start, end)?.is_lt() {
                 gaps.push((start, end));

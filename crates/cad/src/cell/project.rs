@@ -16,6 +16,7 @@
 use boxwood_budget::Exhausted;
 use boxwood_num::Sign;
 use boxwood_poly::Var;
+use smallvec::{SmallVec, smallvec};
 
 use super::slice::Member;
 use super::{Id, Slice, Space};
@@ -34,11 +35,11 @@ pub(crate) enum Need {
 
 /// Polynomials with their needs, sorted.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Requirements(Vec<(Id, Need)>);
+pub(crate) struct Requirements(SmallVec<[(Id, Need); 2]>);
 
 impl Requirements {
     pub(super) fn only(id: Id, need: Need) -> Self {
-        Self(vec![(id, need)])
+        Self(smallvec![(id, need)])
     }
 
     pub(crate) fn insert(&mut self, id: Id, need: Need) {
@@ -178,7 +179,7 @@ impl Space<'_> {
         self.require(leading, Need::Valuation, below)
     }
 
-    fn simplest_nonzero(&self, coefficients: &[Id], var: Var) -> Result<Id, Exhausted> {
+    fn simplest_nonzero(&mut self, coefficients: &[Id], var: Var) -> Result<Id, Exhausted> {
         let mut candidates = coefficients.to_vec();
         candidates.sort_by_key(|&id| self.store.weight(id, var));
         for candidate in candidates {

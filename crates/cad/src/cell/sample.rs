@@ -1,5 +1,6 @@
 //! A partial sample point, with what is excluded for the variables that have no value yet.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use boxwood_budget::{Budget, Exhausted};
@@ -8,7 +9,7 @@ use boxwood_poly::Var;
 
 use super::line::{Axis, Line};
 use super::{Freedom, Id, Space, Span, Taste};
-use crate::Algebraic;
+use crate::algebraic::{Algebraic, Exporter};
 use crate::real::{Point, Real, Roots};
 
 #[derive(Debug, Default)]
@@ -17,17 +18,16 @@ pub(crate) struct Sample {
     lines: Vec<Line>,
     /// Lines as they were before each change.
     history: Vec<(Var, Line)>,
-    /// The latest roots of each polynomial.
-    roots: Vec<Option<KnownRoots>>,
+    /// The latest results for each polynomial.
+    known: Vec<Known>,
 }
 
-#[derive(Clone, Debug)]
-struct KnownRoots {
-    var: Var,
-    /// The latest stamp of the other variables. Values go in the reverse order of their coming, so
-    /// while this one stays, they all do.
-    stamp: u64,
-    roots: Option<Rc<Roots>>,
+/// Results, each with the greatest stamp of the values that it was computed from. A change to any
+/// of those values makes that greater.
+#[derive(Clone, Debug, Default)]
+struct Known {
+    roots: Option<(u64, Var, Option<Rc<Roots>>)>,
+    sign: Option<(u64, Sign)>,
 }
 
 /// A state to which a search can return.
@@ -57,11 +57,8 @@ impl Sample {
     pub(crate) fn model(&self, budget: &Budget) -> Result<Vec<(Var, Algebraic)>, Exhausted> {
         let mut variables = self.point.order().to_vec();
         variables.sort_unstable();
-        let export = |var| {
-            let value = self.point.value(var).expect("the variable has a value");
-            Ok((var, Algebraic::from_real(value, var, &self.point, budget)?))
-        };
-        variables.into_iter().map(export).collect()
+        let mut exporter = Exporter::new(&self.point, BTreeMap::new(), budget);
+        variables.into_iter().map(|var| Ok((var, exporter.coordinate(var)?))).collect()
     }
 }
 
@@ -122,28 +119,38 @@ impl Space<'_> {
     }
 
     /// The sign of a polynomial whose variables all have values.
-    pub(crate) fn sign(&self, id: Id) -> Result<Sign, Exhausted> {
-        self.sample.point.sign(self.store.polynomial(id), self.budget)
+    pub(crate) fn sign(&mut self, id: Id) -> Result<Sign, Exhausted> {
+        let stamp = self.prepare(id, None)?;
+        let Sample { point, known, .. } = &mut *self.sample;
+        match &mut known[id.index()].sign {
+            Some((seen, sign)) if *seen == stamp => Ok(*sign),
+            slot => Ok(slot.insert((stamp, point.sign(self.store.polynomial(id), self.budget)?)).1),
+        }
     }
 
     /// The roots in `var` over the values of the other variables. `None` if the polynomial
     /// vanishes identically there.
     pub(crate) fn roots(&mut self, id: Id, var: Var) -> Result<Option<Rc<Roots>>, Exhausted> {
-        let Sample { point, roots: cache, .. } = &mut *self.sample;
-        let others = self.store.variables(id).filter(|&other| other != var);
-        let stamp = others.map(|other| point.stamp(other)).max().unwrap_or(0);
-        if cache.len() <= id.index() {
-            cache.resize(id.index() + 1, None);
+        let stamp = self.prepare(id, Some(var))?;
+        let Sample { point, known, .. } = &mut *self.sample;
+        match &mut known[id.index()].roots {
+            Some((seen, free, roots)) if (*seen, *free) == (stamp, var) => Ok(roots.clone()),
+            slot => {
+                self.store.statistics.isolations += 1;
+                let roots = point.roots(self.store.polynomial(id), var, self.budget)?.map(Rc::new);
+                Ok(slot.insert((stamp, var, roots)).2.clone())
+            }
         }
-        if let Some(known) = &cache[id.index()]
-            && (known.var, known.stamp) == (var, stamp)
-        {
-            return Ok(known.roots.clone());
+    }
+
+    /// Makes room for the results of a polynomial, and returns the stamp that they must have.
+    fn prepare(&mut self, id: Id, free: Option<Var>) -> Result<u64, Exhausted> {
+        self.budget.spend(3 + self.store.degrees(id).len() as u64)?;
+        if self.sample.known.len() <= id.index() {
+            self.sample.known.resize(id.index() + 1, Known::default());
         }
-        self.store.statistics.isolations += 1;
-        let roots = point.roots(self.store.polynomial(id), var, self.budget)?.map(Rc::new);
-        cache[id.index()] = Some(KnownRoots { var, stamp, roots: roots.clone() });
-        Ok(roots)
+        let fixed = self.store.variables(id).filter(|&var| Some(var) != free);
+        Ok(fixed.map(|var| self.sample.point.stamp(var)).max().unwrap_or(0))
     }
 
     /// The variable of the polynomials that got its value last.

@@ -18,7 +18,7 @@ use crate::{Algebraic, Statistics};
 
 /// The work of the first turn, which settles most small problems.
 const FIRST_TURN: u64 = 300_000;
-/// How many searches run at most. The last is replaced in every round by one with a new order.
+/// How many searches run at most. The newest is replaced in every round by one with a new order.
 const SEARCHES: usize = 4;
 
 /// The answer for a conjunction of constraints.
@@ -118,8 +118,10 @@ impl Race {
         let plan = order::plan(self.round, &self.system, store, budget);
         if self.searches.iter().all(|search| *search.plan() != plan) {
             store.statistics.reorderings += 1;
-            self.searches.truncate(SEARCHES - 1);
-            self.searches.push(Search::new(plan));
+            if self.searches.len() == SEARCHES {
+                self.searches.remove(0);
+            }
+            self.searches.insert(0, Search::new(plan));
         }
     }
 }

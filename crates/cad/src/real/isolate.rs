@@ -40,7 +40,11 @@ impl Point {
         var: Var,
         budget: &Budget,
     ) -> Result<Option<Roots>, Exhausted> {
-        let fiber = self.fiber(&self.specialize(polynomial, Some(var), budget)?, var, budget)?;
+        budget.spend(30)?;
+        let fiber = match self.ground(polynomial, Some(var), budget) {
+            Some(ground) => Fiber::Ground(ground),
+            None => self.fiber(&self.specialize(polynomial, Some(var), budget)?, var, budget)?,
+        };
         if fiber.is_zero() {
             return Ok(None);
         }

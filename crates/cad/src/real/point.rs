@@ -4,13 +4,15 @@ use std::rc::Rc;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_interval::Interval;
-use boxwood_num::{Integer, Sign};
-use boxwood_poly::{IntPolynomial, Monomial, Var};
+use boxwood_num::{Integer, Rational, Sign};
+use boxwood_poly::{IntPolynomial, Monomial, Univariate, Var};
 
 use super::{Ball, Fiber, Real, Root};
 
 /// Exact tests recurse through the irrational coordinates, so their number is limited.
 const MAX_TOWER_HEIGHT: usize = 256;
+/// Up to this total degree, rational arithmetic beats clearing the denominators first.
+const RATIONAL_ARITHMETIC_DEGREE: u32 = 8;
 
 /// Values of variables, in the order of their assignment.
 #[derive(Debug, Default)]
@@ -19,14 +21,15 @@ pub(crate) struct Point {
     order: Vec<Var>,
     /// The variables whose values are [`Root`]s, in order.
     tower: Vec<Var>,
-    /// The number of assignments ever made.
+    /// The greatest stamp so far.
     clock: u64,
 }
 
 #[derive(Clone, Debug)]
 struct Coordinate {
     value: Real,
-    position: usize,
+    /// `None` once the value is taken back.
+    position: Option<usize>,
     stamp: u64,
 }
 
@@ -44,9 +47,17 @@ impl Point {
         if self.coordinates.len() <= var.index() {
             self.coordinates.resize(var.index() + 1, None);
         }
-        self.clock += 1;
-        let (position, stamp) = (self.order.len(), self.clock);
-        self.coordinates[var.index()] = Some(Coordinate { value, position, stamp });
+        let position = Some(self.order.len());
+        let slot = &mut self.coordinates[var.index()];
+        match (slot.as_mut(), value.as_rational()) {
+            (Some(last), Some(rational)) if last.value.as_rational() == Some(rational) => {
+                last.position = position
+            }
+            _ => {
+                self.clock += 1;
+                *slot = Some(Coordinate { value, position, stamp: self.clock });
+            }
+        }
         self.order.push(var);
         Ok(())
     }
@@ -54,7 +65,9 @@ impl Point {
     /// Keeps the first `length` coordinates.
     pub(crate) fn truncate(&mut self, length: usize) {
         for var in self.order.drain(length..).rev() {
-            self.coordinates[var.index()] = None;
+            if let Some(coordinate) = &mut self.coordinates[var.index()] {
+                coordinate.position = None;
+            }
             self.tower.pop_if(|latest| *latest == var);
         }
     }
@@ -65,10 +78,11 @@ impl Point {
     }
 
     pub(crate) fn position(&self, var: Var) -> Option<usize> {
-        self.coordinate(var).map(|coordinate| coordinate.position)
+        self.coordinate(var)?.position
     }
 
-    /// A number that is new with every assignment, and larger for later ones.
+    /// A number that becomes the greatest of all whenever the variable gets a value, unless that
+    /// is the same rational as before.
     pub(crate) fn stamp(&self, var: Var) -> u64 {
         self.coordinate(var).map_or(0, |coordinate| coordinate.stamp)
     }
@@ -78,7 +92,7 @@ impl Point {
     }
 
     fn coordinate(&self, var: Var) -> Option<&Coordinate> {
-        self.coordinates.get(var.index())?.as_ref()
+        self.coordinates.get(var.index())?.as_ref().filter(|known| known.position.is_some())
     }
 
     /// The coordinates that are roots, latest first.
@@ -102,6 +116,41 @@ impl Point {
     ) -> Result<IntPolynomial, Exhausted> {
         let value = |var| self.value(var).filter(|_| Some(var) != keep)?.as_rational().cloned();
         polynomial.specialize(value, budget)
+    }
+
+    /// A positive multiple of a polynomial of low degree as one in `free` alone, if no term depends
+    /// on an irrational coordinate. In large problems nearly every evaluation is of this kind.
+    pub(super) fn ground(
+        &self,
+        polynomial: &IntPolynomial,
+        free: Option<Var>,
+        budget: &Budget,
+    ) -> Option<Univariate> {
+        if polynomial.degree() > RATIONAL_ARITHMETIC_DEGREE {
+            return None;
+        }
+        let mut sums: [Rational; RATIONAL_ARITHMETIC_DEGREE as usize + 1] = Default::default();
+        let mut length = 0;
+        'terms: for (monomial, coefficient) in polynomial.terms() {
+            budget.record(1);
+            let (mut product, mut power, mut is_rational) = (Rational::from(coefficient), 0, true);
+            for &(var, exponent) in monomial.powers() {
+                match self.value(var).and_then(Real::as_rational) {
+                    _ if Some(var) == free => power = exponent as usize,
+                    Some(value) if value.is_zero() => continue 'terms,
+                    Some(value) => (0..exponent).for_each(|_| product *= value),
+                    None => is_rational = false,
+                }
+            }
+            is_rational.then_some(())?;
+            sums[power] += &product;
+            length = length.max(power + 1);
+            let words = sums[power].bits() / 64;
+            budget.record(u64::from(1 + monomial.degree()) * (1 + words * (20 + words)));
+        }
+        let sums = &sums[..length];
+        let common = sums.iter().fold(Integer::one(), |common, sum| common.lcm(sum.denominator()));
+        Some(sums.iter().map(|sum| sum.numerator() * common.div_exact(sum.denominator())).collect())
     }
 
     /// Encloses the value of a polynomial in floats.

@@ -7,7 +7,7 @@
 //! that has the root then replaces `t`, so the tower gets simpler as it is used.
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_num::{Rational, Sign};
+use boxwood_num::{Integer, Rational, Sign};
 use boxwood_poly::{IntPolynomial, Var};
 
 use super::point::float_sign;
@@ -23,6 +23,9 @@ impl Point {
         budget.spend(2 + 4 * polynomial.terms().len() as u64)?;
         if let Some(sign) = float_sign(self.floats(polynomial)) {
             return Ok(sign);
+        }
+        if let Some(constant) = self.ground(polynomial, None, budget) {
+            return Ok(constant.leading().map_or(Sign::Zero, Integer::sign));
         }
         let polynomial = self.specialize(polynomial, None, budget)?;
         if let Some(constant) = polynomial.as_constant() {

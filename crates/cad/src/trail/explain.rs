@@ -34,7 +34,8 @@ impl Trail {
             let mut space = self.space(budget);
             if cover.by_signs {
                 for id in cover.requirements.ids() {
-                    space.split_into_factors(Atom::on(id, exactly(space.sign(id)?)), &mut atoms)?;
+                    let relation = exactly(space.sign(id)?);
+                    space.split_into_factors(Atom::on(id, relation), &mut atoms)?;
                 }
             } else {
                 space.describe_cell(cover.requirements, &core, &mut atoms)?;
