@@ -3,6 +3,7 @@
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_cad::{Algebraic, Coverings, Verdict, VirtualSubstitution, sign_at};
 use boxwood_num::Relation::{self, Equal, Greater, GreaterEqual, Less, LessEqual, NotEqual};
+use boxwood_num::Sign;
 use boxwood_poly::{Polynomial, Var};
 
 use crate::generate::{self, System, variables};
@@ -128,5 +129,25 @@ fn interrupted_checks_resume_to_the_same_answer() {
                 assert_solves(&model, &system);
             }
         }
+    }
+}
+
+#[test]
+fn a_model_within_one_small_field_is_cheap_to_check() {
+    let chain: [Polynomial; 8] = variables();
+    let mut system = vec![(chain[0].pow(5) - &chain[0] - number(1), Equal)];
+    for index in 1..chain.len() {
+        let earlier: Polynomial = chain[..index].iter().map(|x| x * &chain[index - 1]).sum();
+        system.push((&chain[index] * &chain[0] - earlier - number(1), Equal));
+    }
+    let budget = Budget::unlimited().with_work(20_000_000);
+    let Ok(Verdict::Satisfiable(model)) = Coverings::new().check(borrowed(&system), &budget) else {
+        panic!("the equations have a solution")
+    };
+    for (polynomial, _) in &system {
+        assert_eq!(
+            sign_at(polynomial, |var| model[var.index()].1.clone(), &budget),
+            Ok(Sign::Zero)
+        );
     }
 }

@@ -1,5 +1,6 @@
 //! Tests of the solver through its public interface.
 
+mod algebraic;
 #[cfg(feature = "certificate")]
 mod certificates;
 mod equalities;
