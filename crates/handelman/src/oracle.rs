@@ -131,12 +131,15 @@ impl Oracle {
         products
     }
 
-    /// Squares that have the quadratic `monomial`: the tangents to `x^2` at points spread over the
-    /// range of `x`, or `(x + y)^2` and `(x - y)^2` for `x * y`.
+    /// Squares that have `monomial`: those that touch an even power of `x` at points inside the range
+    /// of `x`, or `(x + y)^2` and `(x - y)^2` for `x * y`.
     pub(crate) fn squares(&self, monomial: &Monomial) -> Vec<Product> {
         let roots = match *monomial.powers() {
-            [(x, 2)] => {
-                let tangent = |point| Polynomial::var(x) - Polynomial::constant(point);
+            [(x, exponent)] if exponent % 2 == 0 => {
+                let (half, gap) = (exponent / 2, (exponent / 2).min(2));
+                let term = |power, c| Polynomial::term(Monomial::power(x, power), c);
+                let tangent =
+                    |at: Rational| term(half, Rational::one()) - term(half - gap, at.pow(gap));
                 self.inner_points(x).into_iter().map(tangent).collect()
             }
             [(x, 1), (y, 1)] => {

@@ -14,7 +14,7 @@ pub struct Statistics {
     pub regions: u64,
     /// Times that a program could not cancel some monomials and was given more products.
     pub retries: u64,
-    /// Guards whose parametric program took too long, so that cheaper methods stood in.
+    /// Times that a guard's parametric program took too long, so that a cheaper method stood in.
     pub fallbacks: u64,
 }
 

@@ -14,23 +14,25 @@ pub(super) struct Iteration<'a> {
     pub(super) statistics: Statistics,
     /// The hypotheses that are not affine.
     guards: Vec<usize>,
-    options: &'a Options,
+    /// For each hypothesis, the number of methods that have taken too long on it.
+    failures: Vec<usize>,
+    chosen_method: Method,
+    /// The caller's options, with the method now in use.
+    options: Options,
     budget: &'a Budget,
 }
 
 impl<'a> Iteration<'a> {
-    pub(super) fn new(
-        hypotheses: Vec<Constraint>,
-        options: &'a Options,
-        budget: &'a Budget,
-    ) -> Self {
+    pub(super) fn new(hypotheses: Vec<Constraint>, options: &Options, budget: &'a Budget) -> Self {
         let guards =
             (0..hypotheses.len()).filter(|&i| !hypotheses[i].polynomial.is_linear()).collect();
         Self {
+            failures: vec![0; hypotheses.len()],
             region: Region::new(hypotheses),
             statistics: Statistics::default(),
             guards,
-            options,
+            chosen_method: options.method,
+            options: options.clone(),
             budget,
         }
     }
@@ -58,10 +60,7 @@ impl<'a> Iteration<'a> {
                 if self.region.is_empty() {
                     return Ok(true);
                 }
-                shrank |= match self.try_within_share(|this| this.apply(guard, &sign))? {
-                    Some(shrank) => shrank,
-                    None => self.apply_cheaply(guard, &sign)?,
-                };
+                shrank |= self.apply_within_share(guard, &sign)?;
             }
         }
         Ok(shrank)
@@ -89,37 +88,47 @@ impl<'a> Iteration<'a> {
         }))
     }
 
+    /// Applies the guard with the most precise method that has not yet taken too long on it.
+    fn apply_within_share(&mut self, guard: usize, sign: &Rational) -> Result<bool, Exhausted> {
+        let methods: &[Method] = match &self.chosen_method {
+            Method::Combined => &[Method::Combined, Method::Targeted],
+            other => &[*other],
+        };
+        for &method in methods.iter().skip(self.failures[guard]) {
+            self.options.method = method;
+            if let Some(shrank) = self.try_within_share(|this| this.apply(guard, sign))? {
+                return Ok(shrank);
+            }
+            self.failures[guard] += 1;
+            self.statistics.fallbacks += 1;
+        }
+        let mut sums = Vec::new();
+        self.options.method = Method::Targeted;
+        self.try_within_share(|this| this.bound_cheaply(guard, sign, &mut sums))?;
+        self.tighten(sums)
+    }
+
     /// For a guard with too many regions: interval linearisation, then a plain LP for each end of
     /// each of its variables.
-    fn apply_cheaply(&mut self, guard: usize, sign: &Rational) -> Result<bool, Exhausted> {
-        self.statistics.fallbacks += 1;
+    fn bound_cheaply(
+        &mut self,
+        guard: usize,
+        sign: &Rational,
+        sums: &mut Vec<Certificate>,
+    ) -> Result<(), Exhausted> {
         let target = self.region.fact(guard).polynomial.scale(sign);
-        let mut sums = Vec::new();
-        self.try_within_share(|this| {
-            let cancelling =
-                intervals::cancel(&mut this.region, &target, Goal::Faces, this.budget)?;
-            sums.extend(cancelling.map(|sum| sum.plus(sign.clone(), Product::of(guard))));
-            for end in target
-                .variables()
-                .into_iter()
-                .flat_map(|v| [Polynomial::var(v), -Polynomial::var(v)])
-            {
-                let mut relaxation = Relaxation::new(
-                    &mut this.region,
-                    &[guard],
-                    (&end, Goal::Constant),
-                    this.options,
-                    this.budget,
-                )?;
-                relaxation.include(guard)?;
-                let findings = relaxation.solve(&mut this.statistics)?;
-                sums.extend(
-                    findings.into_iter().map(|(Finding::Cancelling(sum) | Finding::Cut(sum))| sum),
-                );
-            }
-            Ok(())
-        })?;
-        self.tighten(sums)
+        let cancelling = intervals::cancel(&mut self.region, &target, Goal::Faces, self.budget)?;
+        sums.extend(cancelling.map(|sum| sum.plus(sign.clone(), Product::of(guard))));
+        let axes = target.variables().into_iter().map(Polynomial::var);
+        for end in axes.flat_map(|axis| [-&axis, axis]) {
+            let Self { region, options, budget, .. } = self;
+            let mut relaxation =
+                Relaxation::new(region, &[guard], &end, Goal::Constant, options, budget)?;
+            relaxation.include(guard)?;
+            let findings = relaxation.solve(&mut self.statistics)?.into_iter();
+            sums.extend(findings.map(|(Finding::Cancelling(sum) | Finding::Cut(sum))| sum));
+        }
+        Ok(())
     }
 
     /// Adds what the certificates prove as faces.
@@ -144,7 +153,7 @@ impl<'a> Iteration<'a> {
         }
         let others: Vec<_> =
             self.guards.iter().copied().filter(|&guard| Some(guard) != own).collect();
-        Relaxation::new(&mut self.region, &others, (target, goal), self.options, self.budget)?
+        Relaxation::new(&mut self.region, &others, target, goal, &self.options, self.budget)?
             .solve(&mut self.statistics)
     }
 }

@@ -7,7 +7,7 @@ use crate::Exploration;
 #[non_exhaustive]
 pub enum Method {
     /// The products of [`Targeted`](Self::Targeted), and those of the faces up to the guard's degree
-    /// as far as the product limit allows.
+    /// as far as their number stays modest.
     #[default]
     Combined,
     /// Only products aimed at the guard's monomials: even powers, variable bounds and tangent squares.
@@ -41,7 +41,7 @@ impl Default for Options {
             rounds: 3,
             product_limit: 600,
             coefficient_bits: 24,
-            guard_work: 100_000_000,
+            guard_work: 50_000_000,
         }
     }
 }
@@ -86,7 +86,7 @@ impl Options {
     }
 
     /// The budget units that one guard may take in one round before cheaper methods stand in. The
-    /// default, 10^8, is about a second.
+    /// default, 5 * 10^7, is about half a second.
     #[must_use]
     pub fn with_guard_work(mut self, units: u64) -> Self {
         self.guard_work = units;

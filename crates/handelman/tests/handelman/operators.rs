@@ -147,11 +147,20 @@ fn too_many_regions_fall_back_to_bounds_on_the_variables() {
     let ball = Constraint::non_negative(axes.iter().fold(number(1), |rest, x| rest - x * x));
     let options = Options::default().with_rounds(1).with_guard_work(3_000_000);
     let enclosure = Polyhedron::default().guard(&[ball], &options, &unlimited());
-    assert_eq!(enclosure.statistics().fallbacks, 1);
+    assert_eq!(enclosure.statistics().fallbacks, 2);
     assert_eq!(
         enclosure.polyhedron().is_subset(&polyhedron(axes.map(|x| number(1) - x)), &unlimited()),
         Ok(true)
     );
+}
+
+#[test]
+fn high_even_powers_bound_their_variables() {
+    let [x, y] = variables();
+    let guard = Constraint::non_negative(number(1) - x.pow(4) - y.pow(6));
+    let enclosure = linearize(&[guard], &Options::default().with_rounds(1), &unlimited());
+    let square = polyhedron([x, y].into_iter().flat_map(|v| [number(1) - &v, number(1) + v]));
+    assert_eq!(enclosure.polyhedron().is_subset(&square, &unlimited()), Ok(true));
 }
 
 #[test]

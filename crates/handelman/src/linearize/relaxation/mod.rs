@@ -5,6 +5,8 @@
 //! affine in the variables, which become the parameters of the objective, so the regions of the
 //! parametric optimum are the best upper bounds that these products can give.
 
+mod selection;
+
 use std::collections::BTreeSet;
 
 use boxwood_budget::{Budget, Exhausted};
@@ -12,16 +14,12 @@ use boxwood_num::Rational;
 use boxwood_poly::{Monomial, Polynomial, Var};
 use boxwood_simplex::parametric::{self, AffineForm, Program, RegionKind};
 
-use petgraph::unionfind::UnionFind;
-
 use super::{Method, Options};
-use crate::oracle::{Oracle, all_products};
+use crate::oracle::Oracle;
 use crate::pool::Pool;
 use crate::region::Region;
 use crate::{Certificate, Constraint, Exploration, IndexMap, IndexSet, Product, Statistics};
 
-/// Products of bounds tried for each monomial and sign.
-const BOUND_PRODUCTS: usize = 8;
 /// Answers to the LP's complaints, and then raises of the degree, before giving up.
 const FEEDBACK_ROUNDS: u32 = 12;
 const DEGREE_RAISES: u32 = 3;
@@ -60,7 +58,8 @@ pub(super) struct Relaxation<'a> {
     facts: &'a [Constraint],
     target: &'a Polynomial,
     goal: Goal,
-    options: &'a Options,
+    method: Method,
+    exploration: Option<Exploration>,
     budget: &'a Budget,
     /// The faces, with the variable bounds that they imply.
     domain: Vec<usize>,
@@ -77,8 +76,9 @@ impl<'a> Relaxation<'a> {
     pub(super) fn new(
         region: &'a mut Region,
         guards: &[usize],
-        (target, goal): (&'a Polynomial, Goal),
-        options: &'a Options,
+        target: &'a Polynomial,
+        goal: Goal,
+        options: &Options,
         budget: &'a Budget,
     ) -> Result<Self, Exhausted> {
         let higher = target.terms().iter().filter(|(monomial, _)| goal.cancels(monomial));
@@ -98,19 +98,11 @@ impl<'a> Relaxation<'a> {
             facts,
             target,
             goal,
-            options,
+            method: options.method,
+            exploration: options.exploration,
             budget,
             domain,
         })
-    }
-
-    /// Offers the LP the fact `guard` itself, and products against its terms.
-    pub(super) fn include(&mut self, guard: usize) -> Result<(), Exhausted> {
-        self.pool.extend([Product::of(guard)], self.facts, self.budget)?;
-        for sign in self.facts[guard].orientations() {
-            self.aim_at(&self.facts[guard].polynomial.scale(&sign))?;
-        }
-        Ok(())
     }
 
     /// Solves the LP, adding products while it is infeasible. Finds nothing if it stays so.
@@ -121,7 +113,7 @@ impl<'a> Relaxation<'a> {
         loop {
             let complaint = match self.solve_once(statistics)? {
                 Ok(findings) => return Ok(findings),
-                Err(_) if matches!(self.options.method, Method::Degree(_)) => return Ok(Vec::new()),
+                Err(_) if matches!(self.method, Method::Degree(_)) => return Ok(Vec::new()),
                 Err(complaint) => complaint,
             };
             statistics.retries += 1;
@@ -138,100 +130,6 @@ impl<'a> Relaxation<'a> {
                 raises += 1;
             }
         }
-    }
-
-    fn choose_first_products(&mut self) -> Result<(), Exhausted> {
-        if let Method::Degree(degree) = self.options.method {
-            let mut faces = self.neighbours.clone();
-            faces.retain(|&fact| self.facts[fact].polynomial.is_linear());
-            return self.add_all_products(&faces, degree);
-        }
-        self.aim_at(self.target)?;
-        self.aim_from(0)?;
-        if self.options.method == Method::Combined {
-            let own = self.target.variables();
-            let stays_within = |p: &Polynomial| p.variables().iter().all(|v| own.contains(v));
-            let mut factors = self.neighbours.clone();
-            factors.retain(|&fact| stays_within(&self.facts[fact].polynomial));
-            let guards = factors.iter().filter(|&&fact| !self.facts[fact].polynomial.is_linear());
-            guards.copied().try_for_each(|guard| self.include(guard))?;
-            for (cluster, degree) in self.clusters(&factors) {
-                self.add_all_products(&cluster, degree)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Splits `factors` into groups that no variable and no term of the target connects, each with the
-    /// degree of its terms. A product across groups only brings monomials that nothing else needs.
-    fn clusters(&self, factors: &[usize]) -> Vec<(Vec<usize>, u32)> {
-        let variables = self.target.variables();
-        let place = |variable: Var| variables.partition_point(|&v| v < variable);
-        let terms = || self.target.terms().iter().map(|(m, _)| m).filter(|m| self.goal.cancels(m));
-        let spans: Vec<_> = factors.iter().map(|&f| self.facts[f].polynomial.variables()).collect();
-        let mut groups = UnionFind::new(variables.len());
-        for span in terms().map(|m| m.variables().collect()).chain(spans.iter().cloned()) {
-            span.windows(2).for_each(|pair| _ = groups.union(place(pair[0]), place(pair[1])));
-        }
-        let mut clusters: IndexMap<usize, (Vec<usize>, u32)> = IndexMap::default();
-        for (&fact, span) in factors.iter().zip(&spans) {
-            clusters.entry(groups.find(place(span[0]))).or_default().0.push(fact);
-        }
-        for monomial in terms() {
-            let group = groups.find(place(monomial.powers()[0].0));
-            clusters
-                .entry(group)
-                .and_modify(|(_, degree)| *degree = monomial.degree().max(*degree));
-        }
-        clusters.into_values().collect()
-    }
-
-    fn add_all_products(&mut self, factors: &[usize], degree: u32) -> Result<(), Exhausted> {
-        let products = all_products(self.facts, factors, degree, self.pool.capacity);
-        self.pool.extend(products, self.facts, self.budget)
-    }
-
-    /// Adds products against each term of `polynomial` that must cancel.
-    fn aim_at(&mut self, polynomial: &Polynomial) -> Result<(), Exhausted> {
-        for (monomial, coefficient) in polynomial.terms() {
-            let opposite = coefficient.is_positive();
-            if self.goal.cancels(monomial) && self.aimed.insert((monomial.clone(), opposite)) {
-                let by_sign = self.oracle.bound_products(monomial, BOUND_PRODUCTS);
-                let products = by_sign[usize::from(opposite)].iter().cloned();
-                let products = products.chain(self.oracle.squares(monomial));
-                self.pool.extend(products, self.facts, self.budget)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Aims at the lower terms of the products from `first` on, including those that this adds.
-    fn aim_from(&mut self, mut first: usize) -> Result<(), Exhausted> {
-        while first < self.pool.len() && !self.pool.is_full() {
-            let polynomial = &self.pool.get(first).0.polynomial;
-            let lower = polynomial.terms().iter().filter(|(m, _)| m.degree() < polynomial.degree());
-            self.aim_at(&Polynomial::from_terms(lower.cloned()))?;
-            first += 1;
-        }
-        Ok(())
-    }
-
-    /// Adds products that break the LP's proof of infeasibility.
-    fn answer(&mut self, complaint: &Complaint) -> Result<(), Exhausted> {
-        let helps = |product: &Constraint| {
-            let terms = product.polynomial.terms().iter();
-            let weights = terms.filter_map(|(monomial, c)| Some(complaint.get(monomial)? * c));
-            let weight = weights.fold(Rational::zero(), |sum, term| sum + term);
-            product.polynomial.degree() <= self.target.degree() + 1
-                && product.orientations().any(|sign| (sign * &weight).is_positive())
-        };
-        let first = self.pool.len();
-        for monomial in complaint.keys() {
-            let bounds = self.oracle.bound_products(monomial, BOUND_PRODUCTS).into_iter().flatten();
-            let products = bounds.chain(self.oracle.products_through(monomial, self.budget)?);
-            self.pool.extend_where(products, helps, self.facts, self.budget)?;
-        }
-        self.aim_from(first)
     }
 
     fn solve_once(
@@ -312,7 +210,7 @@ impl<'a> Relaxation<'a> {
         let few = self.product_variables().len() <= MAX_CORNER_DIMENSION;
         let suitable = if few { Exploration::AdjacentRegions } else { Exploration::DecisionTree };
         parametric::Options::default()
-            .with_exploration(self.options.exploration.unwrap_or(suitable))
+            .with_exploration(self.exploration.unwrap_or(suitable))
             .with_negative_pruning(self.goal == Goal::Faces)
     }
 }
