@@ -1,11 +1,12 @@
 //! What each kind of claim needs.
 
 use boxwood_budget::Budget;
-use boxwood_expr::{Division, Term};
+use boxwood_expr::{Division, Node, Term};
 use boxwood_num::Relation;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
+use crate::algebra::Polynomial;
 use crate::error::{Result, ensure};
 use crate::format::{Claim, Model, Number, Proof};
 use crate::table::Table;
@@ -76,6 +77,7 @@ impl Checker<'_> {
                     .iter()
                     .map(|&face| self.table.formula(face))
                     .collect::<Result<Vec<_>>>()?;
+                faces.iter().try_for_each(|&face| self.check_linear(face))?;
                 self.derive(assertions, proof, &faces)
             }
             (Claim::Unproved(_), ..) => {
@@ -84,6 +86,20 @@ impl Checker<'_> {
             }
             _ => Err(Fault::WrongClaim),
         }
+    }
+
+    /// A face is a comparison of affine terms, or a constant that reading has made of one.
+    fn check_linear(&self, face: Term) -> Result<()> {
+        let terms = &self.table.terms;
+        ensure(
+            matches!(terms.node(face), Node::Compare(..) | Node::Boolean(_))
+                && terms.is_polynomial(face),
+            Fault::Term,
+        )?;
+        terms.children(face).iter().try_for_each(|&side| {
+            let side = Polynomial::expand(terms, side, self.budget)?;
+            ensure(side.0.keys().all(|monomial| monomial.values().sum::<u32>() <= 1), Fault::Term)
+        })
     }
 
     fn optimum(

@@ -11,6 +11,7 @@
 mod encode;
 mod existence;
 mod export;
+mod implication;
 mod model;
 mod prover;
 mod search;
@@ -34,6 +35,8 @@ struct Premises<'a> {
     failing: &'a [Term],
     /// Values of bound variables at which to instantiate quantifiers.
     points: &'a [Vec<(Var, Rational)>],
+    /// Consequences of the constraints that are already proved, and may serve as lemmas.
+    products: Option<&'a boxwood_handelman::Proof>,
 }
 
 /// Writes the evidence for one statement. When the budget runs out, what is missing is recorded as
@@ -60,8 +63,11 @@ impl<'a> Certifier<'a> {
     /// Evidence that the assertions cannot all be true. Each of `points` gives values to the bound
     /// variables of some quantifiers, whose instances there are enough for the contradiction.
     pub fn unsat(mut self, points: &[Vec<(Var, Rational)>]) -> Check {
-        let proof =
-            self.refute(Premises { holding: self.statement.assertions(), failing: &[], points });
+        let proof = self.refute(Premises {
+            holding: self.statement.assertions(),
+            points,
+            ..Premises::default()
+        });
         self.exporter.finish(Claim::Unsat(proof))
     }
 

@@ -51,12 +51,9 @@ pub(super) fn refute(
 ) -> Option<Refutation> {
     let run = |is_evident: bool, work| {
         budget.share(work, |budget| {
-            search(
-                encode(terms, premises, division, is_evident, budget).ok()?,
-                division,
-                is_evident,
-                budget,
-            )
+            let encoding = encode(terms, premises, division, is_evident, budget).ok()?;
+            let workshop = Workshop::new(&encoding, division, premises.products.cloned());
+            search(encoding, workshop, is_evident, budget)
         })
     };
     run(true, EVIDENT_WORK).or_else(|| run(false, FALLBACK_WORK))
@@ -64,11 +61,11 @@ pub(super) fn refute(
 
 fn search(
     mut encoding: Encoding,
-    division: Division,
+    workshop: Workshop,
     is_evident: bool,
     budget: &Budget,
 ) -> Option<Refutation> {
-    let workshop = Arc::new(Mutex::new(Workshop::new(&encoding, division)));
+    let workshop = Arc::new(Mutex::new(workshop));
     let strategy = if is_evident {
         let shared = Arc::clone(&workshop);
         let prover = Step::module(move |_| Box::new(Prover(Arc::clone(&shared))));

@@ -62,3 +62,25 @@ fn nonlinear_refutations() {
         "(<= 0.5 x 3) (<= 0 y 1) (> (* (sin x) (exp y)) (+ 2 (* x x) y))",
     ]);
 }
+
+#[test]
+fn a_linearisation_is_implied_by_its_constraints_only() {
+    use boxwood_handelman::{Constraint, linearize};
+    let region = "(>= x 1) (>= y -2) (>= x y) (<= (+ x y) 5)";
+    let guarded = problem(&format!("{region} (>= (- 4 (* x x) (* y y)) 0)"));
+    let (mut terms, budget) = (guarded.terms, Budget::unlimited().with_work(500_000_000));
+    let constraints: Vec<Constraint> = (terms.conjuncts(&guarded.assertions).into_iter())
+        .map(|formula| {
+            boxwood_expr::Expander::new().constraint(&terms, formula, &budget).unwrap().unwrap()
+        })
+        .map(|c| Constraint::from_relation(c.polynomial().clone(), c.relation()).unwrap())
+        .collect();
+    let enclosure = linearize(&constraints, &Default::default(), &budget);
+    let statement = Statement::new(terms, &guarded.assertions);
+    let certificate =
+        Certificate::new(vec![Certifier::new(&statement, &budget).linearisation(&enclosure)]);
+    assert_eq!(boxwood_certificate::check(&[statement], &certificate, &budget), Ok(Outcome::Valid));
+    let unguarded = problem(region);
+    let statement = Statement::new(unguarded.terms, &unguarded.assertions);
+    assert!(boxwood_certificate::check(&[statement], &certificate, &budget).is_err());
+}

@@ -48,14 +48,19 @@ pub(super) struct Workshop {
     pub(super) terms: Terms,
     leaves: FxHashMap<Var, Term>,
     division: Division,
+    products: Option<boxwood_handelman::Proof>,
     /// By sorted hypotheses.
     derivations: FxHashMap<Vec<Literal>, Derivation>,
 }
 
 impl Workshop {
-    pub(super) fn new(encoding: &Encoding, division: Division) -> Self {
+    pub(super) fn new(
+        encoding: &Encoding,
+        division: Division,
+        products: Option<boxwood_handelman::Proof>,
+    ) -> Self {
         let (terms, leaves) = (encoding.problem.terms().clone(), encoding.leaves.clone());
-        Self { terms, leaves, division, derivations: FxHashMap::default() }
+        Self { terms, leaves, division, products, derivations: FxHashMap::default() }
     }
 
     pub(super) fn refute(
@@ -146,8 +151,10 @@ impl Prover<'_> {
     }
 
     fn start(&mut self, facts: Vec<Fact>, comparisons: &[Hypothesis]) -> Found {
-        if let Some(found) = self.farkas(&facts)? {
-            return Ok(Some(found));
+        for method in [Self::farkas, Self::given_products] {
+            if let Some(found) = method(self, &facts)? {
+                return Ok(Some(found));
+            }
         }
         if !comparisons.is_empty() {
             let is_hopeless = facts.iter().all(|fact| fact.polynomial().is_linear())

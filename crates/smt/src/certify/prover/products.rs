@@ -6,10 +6,30 @@ use boxwood_handelman::{Constraint, Factor, Proof, Refuter};
 use boxwood_num::Rational;
 use boxwood_poly::Polynomial;
 
+use super::factors::normal_form;
 use super::facts::{Derivation, Fact, Summand};
 use super::{Found, Prover};
 
 impl Prover<'_> {
+    /// Farkas' lemma with the conclusions of the workshop's proof, if the facts imply what it assumes.
+    pub(super) fn given_products(&mut self, facts: &[Fact]) -> Found {
+        let Some(proof) = self.workshop.products.clone() else { return Ok(None) };
+        let mut assumed = Vec::new();
+        for hypothesis in proof.hypotheses() {
+            let mut fact = Fact::unknown(hypothesis.polynomial().clone());
+            let normal = normal_form(fact.polynomial());
+            for multiple in facts.iter().filter(|known| *known.polynomial() == normal) {
+                fact = multiple.first_factor(vec![(fact, 1)]);
+            }
+            assumed.push(fact);
+        }
+        let Some(all) = replay(&proof, assumed, self.budget)? else { return Ok(None) };
+        match all.iter().find(|fact| fact.is_contradiction()) {
+            Some(contradiction) => Ok(Some(Derivation::Fact(contradiction.clone()))),
+            None => self.farkas(&[facts, &all].concat()),
+        }
+    }
+
     pub(super) fn products(&mut self, facts: &[Fact]) -> Found {
         let (mut oriented, mut constraints) = (Vec::new(), Vec::new());
         for fact in facts.iter().filter(|fact| fact.is_convex()) {
