@@ -52,6 +52,9 @@ fn domains_grow_until_there_is_a_solution() {
 
 #[test]
 fn domains_refute_only_what_needs_no_assumption() {
+    let switched = "(or (= x 0) (= x 1)) (or (= y 0) (= y 1)) (< (* z z) 9) (< z 1) (< w 1)
+        (> (+ (* x z) (* y w)) 2)";
+    assert_eq!(solve(DOMAINS, switched), "unsat");
     assert_eq!(solve(DOMAINS, "(= (* x x) 2) (> (* x y z w) 1)"), "unknown");
 }
 

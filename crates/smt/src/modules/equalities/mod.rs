@@ -26,8 +26,7 @@ pub(crate) fn register(catalogue: &mut Catalogue) {
         let step = Step::module(move |_| {
             Box::new(Equalities { factors, groebner, ..Equalities::default() })
         });
-        // With up to three variables, the complete methods factor and eliminate just as fast.
-        let step = step.weighted_by(|profile| if profile.variables() > 3 { 30 } else { 5 });
+
         Ok(step.when(|profile| profile.degree() > 1))
     });
 }

@@ -26,6 +26,8 @@ pub(super) struct Search {
     rng: Rng,
     system: System,
     conditions: Vec<Condition>,
+    /// How many of the asserted literals are in the system.
+    loaded: usize,
     /// Attempts on the current conjunction.
     attempts: u64,
     /// The work of each method, to keep the cheap guess from crowding out the descent.
@@ -42,6 +44,7 @@ impl Search {
             rng: Rng::with_seed(seed),
             system: System::default(),
             conditions: Vec::new(),
+            loaded: 0,
             attempts: 0,
             subtropical_work: 0,
             descent_work: 0,
@@ -116,9 +119,12 @@ impl Search {
 impl Module for Search {
     fn check(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
         if !context.is_repeat() {
-            (self.system, self.attempts) = (System::default(), 0);
-            let add = |&literal| self.system.add(literal, context.problem(), budget);
-            self.conditions = context.asserted().iter().filter_map(add).collect();
+            (self.system, self.loaded, self.attempts) = (System::default(), 0, 0);
+            self.conditions.clear();
+        }
+        for &literal in &context.asserted()[self.loaded..] {
+            self.conditions.extend(self.system.add(literal, context.problem(), budget)?);
+            self.loaded += 1;
         }
         while self.attempts < MAX_ATTEMPTS {
             budget.spend(20 + self.conditions.len() as u64)?;

@@ -34,44 +34,21 @@ pub(crate) fn register(catalogue: &mut Catalogue) {
             descent: parameters.take("descent")?.unwrap_or(true),
         };
         let step = Step::module(move |seed| Box::new(Search::new(methods, seed)));
-        Ok(step.weighted_by(weight).when(is_nonlinear_polynomial))
+        Ok(step.when(is_nonlinear_polynomial))
     });
     catalogue.add("local-search", |_| {
         let step = Step::engine(|seed| Box::new(LocalSearch::new(seed)));
-        Ok(step.weighted_by(weight).when(is_nonlinear_polynomial))
+        Ok(step.when(is_nonlinear_polynomial))
     });
+    // With up to three variables, setting it up would cost more than a complete method does.
     catalogue.add("domains", |_| {
         let step = Step::engine(|_| Box::new(Domains::default()));
-        Ok(step
-            .weighted_by(domains_weight)
-            .when(|p| is_nonlinear_polynomial(p) && !p.has_integers()))
+        Ok(step.when(|p| is_nonlinear_polynomial(p) && !p.has_integers() && p.variables() > 3))
     });
 }
 
 fn is_nonlinear_polynomial(profile: &Profile) -> bool {
     profile.degree() > 1 && !profile.has_terms()
-}
-
-/// With few variables the complete methods are quick, and with many they are hopeless.
-fn weight(profile: &Profile) -> u32 {
-    match profile.variables() {
-        0..=3 => 5,
-        4..=7 => 25,
-        _ => 100,
-    }
-}
-
-/// Large quadratic systems of equations come from Farkas's lemma, where no other method comes near.
-fn domains_weight(profile: &Profile) -> u32 {
-    let is_bilinear = profile.degree() == 2
-        && !profile.is_conjunction()
-        && 8 * profile.equalities() >= profile.atoms();
-    match profile.variables() {
-        0..=3 => 0,
-        200.. if is_bilinear => 2000,
-        30.. if is_bilinear => 500,
-        _ => 10,
-    }
 }
 
 /// Runs a task and adds its work to a meter.

@@ -55,18 +55,20 @@ impl System {
         literal: Literal,
         problem: &Problem,
         budget: &Budget,
-    ) -> Option<Condition> {
-        let (polynomial, relation) = problem.atoms.comparison(literal)?;
-        budget.record(10 + 4 * polynomial.terms().len() as u64);
+    ) -> Result<Option<Condition>, Exhausted> {
+        let Some((polynomial, relation)) = problem.atoms.comparison(literal) else {
+            return Ok(None);
+        };
+        budget.spend(10 + 4 * polynomial.terms().len() as u64)?;
         if let Some(&polynomial) = self.positions.get(polynomial) {
-            return Some(Condition { polynomial, relation });
+            return Ok(Some(Condition { polynomial, relation }));
         }
-        budget.record(40 + 40 * polynomial.terms().len() as u64);
+        budget.spend(40 + 40 * polynomial.terms().len() as u64)?;
         let local = polynomial.rename(|var| Var::new(self.variables.insert_full(var).0));
         self.positions.insert(polynomial.clone(), self.exact.len());
         self.flat.push(Flat::new(&local));
         self.exact.push(local);
-        Some(Condition { polynomial: self.exact.len() - 1, relation })
+        Ok(Some(Condition { polynomial: self.exact.len() - 1, relation }))
     }
 
     pub(super) fn variable_count(&self) -> usize {

@@ -18,7 +18,7 @@ use super::system::{Condition, System};
 
 /// Relative distances within which the simplest rational is tried, coarsest first.
 const TOLERANCES: [f64; 4] = [1e-2, 1e-4, 1e-7, 1e-11];
-/// The work after which exact arithmetic on a point is given up, besides a part for its size.
+/// The least work for exact arithmetic on a point. It grows with the size and with the share.
 const EXACT_WORK: u64 = 300_000;
 /// Variables are moved to multiples of the reciprocals of these, in turn.
 const GRIDS: [f64; 3] = [1.0, 2.0, 12.0];
@@ -65,6 +65,7 @@ pub(super) fn round(
     budget: &Budget,
 ) -> Result<Option<Vec<Algebraic>>, Exhausted> {
     let size: u64 = conditions.iter().map(|&condition| system.flat(condition).cost()).sum();
+    let limit = (EXACT_WORK + 300 * size).max(budget.remaining() / 4);
     let has_equations = conditions.iter().any(|condition| condition.relation == Relation::Equal);
     let nearest = |tolerance: f64, _: &Budget| {
         Ok(Some(near.iter().map(|&value| simplest(value, tolerance).into()).collect()))
@@ -86,11 +87,10 @@ pub(super) fn round(
     for (method, tolerances) in methods {
         for &tolerance in tolerances {
             budget.spend(40 * near.len() as u64)?;
-            let attempt =
-                budget.share(EXACT_WORK + 300 * size, |budget| match method(tolerance, budget)? {
-                    Some(point) if system.holds(conditions, &point, budget)? => Ok(Some(point)),
-                    _ => Ok::<_, Exhausted>(None),
-                });
+            let attempt = budget.share(limit, |budget| match method(tolerance, budget)? {
+                Some(point) if system.holds(conditions, &point, budget)? => Ok(Some(point)),
+                _ => Ok::<_, Exhausted>(None),
+            });
             match attempt {
                 Ok(Some(point)) => return Ok(Some(point)),
                 Ok(None) => {}

@@ -76,7 +76,10 @@ impl LocalSearch {
 
 impl Engine for LocalSearch {
     fn run(&mut self, problem: &Problem, budget: &Budget) -> Result<Answer, Exhausted> {
-        let state = self.state.get_or_insert_with(|| State::new(problem, budget));
+        let state = match &mut self.state {
+            Some(state) => state,
+            missing => missing.insert(State::new(problem, budget)?),
+        };
         while self.restarts < MAX_RESTARTS {
             if self.restarts > 0 {
                 metered(&mut self.work, budget, || self.walker.walk(state, &mut self.rng, budget))?;

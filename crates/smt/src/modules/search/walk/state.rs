@@ -1,6 +1,6 @@
 //! The clauses of a problem under an assignment that changes one variable at a time.
 
-use boxwood_budget::Budget;
+use boxwood_budget::{Budget, Exhausted};
 use boxwood_sat::Literal;
 
 use crate::Problem;
@@ -50,17 +50,16 @@ pub(super) struct State {
 
 impl State {
     /// The clauses with every variable zero or false, and every weight 1.
-    pub(super) fn new(problem: &Problem, budget: &Budget) -> Self {
+    pub(super) fn new(problem: &Problem, budget: &Budget) -> Result<Self, Exhausted> {
         let mut state = Self { booleans: vec![false; problem.boolean_count()], ..Self::default() };
         state.boolean_uses = vec![Vec::new(); 2 * problem.boolean_count()];
         for literals in problem.clauses() {
-            let claim =
-                |&l| state.system.add(l, problem, budget).map_or(Claim::Boolean(l), Claim::Numeric);
-            state.clauses.push(Clause {
-                claims: literals.iter().map(claim).collect(),
-                weight: 1,
-                ..Clause::default()
-            });
+            let claim = |&literal| {
+                let condition = state.system.add(literal, problem, budget)?;
+                Ok(condition.map_or(Claim::Boolean(literal), Claim::Numeric))
+            };
+            let claims = literals.iter().map(claim).collect::<Result<_, Exhausted>>()?;
+            state.clauses.push(Clause { claims, weight: 1, ..Clause::default() });
         }
         let units = state.clauses.iter().filter_map(|clause| match clause.claims[..] {
             [Claim::Numeric(condition)] => Some(condition),
@@ -71,7 +70,7 @@ impl State {
         state.point = vec![0.0; state.system.variable_count()];
         state.index_polynomials();
         state.index_clauses();
-        state
+        Ok(state)
     }
 
     fn index_polynomials(&mut self) {

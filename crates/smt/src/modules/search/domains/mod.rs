@@ -9,6 +9,8 @@
 //! The tying clauses are valid, and each domain is only an assumption. So a refutation that needs
 //! no assumption refutes the problem.
 
+mod candidates;
+
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::{Rational, Relation};
 use boxwood_poly::{Monomial, Polynomial, Var};
@@ -16,27 +18,11 @@ use boxwood_sat::{Literal, Solver, Variable};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
+use self::candidates::Candidates;
 use super::cover::cover;
-use super::system::{Range, System};
 use crate::cdcl::Linear;
 use crate::{Answer, Engine, Problem};
 
-/// The values to try, as fractions. They count from the end of a range that excludes zero.
-const VALUES: [(i64, i64); 13] = [
-    (0, 1),
-    (1, 1),
-    (-1, 1),
-    (2, 1),
-    (1, 2),
-    (-2, 1),
-    (-1, 2),
-    (3, 1),
-    (-3, 1),
-    (4, 1),
-    (1, 4),
-    (8, 1),
-    (-8, 1),
-];
 /// With more products than this, the simplex would drown in rows.
 const MAX_PRODUCTS: usize = 20_000;
 
@@ -44,6 +30,8 @@ const MAX_PRODUCTS: usize = 20_000;
 pub(super) struct Domains {
     encoding: Option<Encoding>,
     extensions: u64,
+    /// Set once a core names only domains that cannot grow. A refutation may still exist.
+    is_exhausted: bool,
 }
 
 struct Domain {
@@ -73,9 +61,16 @@ impl Engine for Domains {
         let Some(encoding) = &mut self.encoding else { return Ok(Answer::Unknown) };
         loop {
             budget.spend(encoding.domains.len() as u64)?;
-            let assumptions: Vec<_> =
-                encoding.domains.iter().map(|domain| domain.assumption).collect();
+            let assumptions: Vec<_> = encoding
+                .domains
+                .iter()
+                .filter(|_| !self.is_exhausted)
+                .map(|domain| domain.assumption)
+                .collect();
             match encoding.solver.solve(&assumptions, &mut encoding.linear, budget)? {
+                boxwood_sat::Answer::Satisfiable if self.is_exhausted => {
+                    return Ok(Answer::Unknown);
+                }
                 boxwood_sat::Answer::Satisfiable => return Ok(encoding.model(budget)),
                 boxwood_sat::Answer::Unsatisfiable(core) if core.is_empty() => {
                     return Ok(Answer::Infeasible);
@@ -83,9 +78,8 @@ impl Engine for Domains {
                 boxwood_sat::Answer::Unsatisfiable(core) => {
                     self.extensions += 1;
                     let named = (0..assumptions.len()).filter(|&i| core.contains(&assumptions[i]));
-                    if named.filter(|&position| encoding.extend(position, 1, budget)).count() == 0 {
-                        return Ok(Answer::Unknown);
-                    }
+                    let extended = named.filter(|&position| encoding.extend(position, 1, budget));
+                    self.is_exhausted = extended.count() == 0;
                 }
             }
         }
@@ -115,15 +109,22 @@ impl Encoding {
         budget.record(20 * size);
         let mut products: IndexSet<Monomial, FxBuildHasher> =
             monomials.filter(|m| m.degree() > 1).cloned().collect();
-        let ranges = ranges(problem, budget);
-        let marked = cover(products.iter(), problem.variable_count(), |var| ranges[var].ends());
+        let candidates = Candidates::new(problem, budget)?;
+        let is_listed = |var: &Var| candidates.listed(*var).is_some();
+        let unlisted = |m: &Monomial| {
+            Monomial::from_powers(m.powers().iter().copied().filter(|power| !is_listed(&power.0)))
+        };
+        let remaining: Vec<_> = products.iter().map(unlisted).collect();
+        let marked =
+            cover(remaining.iter(), problem.variable_count(), |var| candidates.finite_ends(var));
         let mut cofactors: IndexMap<Var, Vec<Monomial>, FxBuildHasher> = IndexMap::default();
         for position in 0..=MAX_PRODUCTS {
             let Some(product) = products.get_index(position) else {
-                return Ok(Some(Self::with_domains(problem, cofactors, &ranges, budget)));
+                return Ok(Some(Self::with_domains(problem, cofactors, &candidates, budget)));
             };
+            let chosen = || product.variables().find(|var| marked[var.index()]);
             let var =
-                product.variables().find(|var| marked[var.index()]).expect("the cover meets it");
+                product.variables().find(is_listed).or_else(chosen).expect("the cover meets it");
             let cofactor = product.divide(&Monomial::var(var)).expect("the variable occurs");
             products.extend((cofactor.degree() > 1).then(|| cofactor.clone()));
             cofactors.entry(var).or_default().push(cofactor);
@@ -134,7 +135,7 @@ impl Encoding {
     fn with_domains(
         original: &Problem,
         cofactors: IndexMap<Var, Vec<Monomial>, FxBuildHasher>,
-        ranges: &[Range],
+        candidates: &Candidates,
         budget: &Budget,
     ) -> Self {
         let (problem, solver, linear) = (original.clone(), Solver::new(), Linear::default());
@@ -144,8 +145,7 @@ impl Encoding {
             clause.iter().for_each(|&literal| encoding.split_disequation(literal, budget));
         }
         for (var, cofactors) in cofactors {
-            let (untried, assumption) =
-                (values(ranges[var.index()]), encoding.problem.atoms.boolean());
+            let (untried, assumption) = (candidates.values(var), encoding.problem.atoms.boolean());
             encoding.domains.push(Domain {
                 var,
                 untried,
@@ -153,7 +153,8 @@ impl Encoding {
                 assumption,
                 cofactors,
             });
-            encoding.extend(encoding.domains.len() - 1, 2, budget);
+            let count = candidates.listed(var).map_or(2, <[_]>::len);
+            encoding.extend(encoding.domains.len() - 1, count, budget);
         }
         encoding
     }
@@ -209,34 +210,4 @@ impl Encoding {
             booleans: (0..self.problem.boolean_count()).map(truth).collect(),
         }
     }
-}
-
-/// The range of each of the problem's variables under its unit clauses.
-fn ranges(problem: &Problem, budget: &Budget) -> Vec<Range> {
-    let mut system = System::default();
-    let units = problem.clauses().filter(|clause| clause.len() == 1).map(|clause| clause[0]);
-    let is_bound = |&unit: &Literal| {
-        problem.atoms.comparison(unit).is_some_and(|(p, _)| p.is_linear() && p.terms().len() <= 2)
-    };
-    let bounds: Vec<_> =
-        units.filter(is_bound).filter_map(|unit| system.add(unit, problem, budget)).collect();
-    let mut ranges = vec![Range::ENTIRE; problem.variable_count()];
-    system
-        .variables()
-        .zip(system.ranges(bounds))
-        .for_each(|(var, range)| ranges[var.index()] = range);
-    ranges
-}
-
-/// The values for a variable, the first to be tried last.
-fn values(range: Range) -> Vec<Rational> {
-    let simplest = |value: f64| Rational::simplest_near(value, 1e-12 * value.abs());
-    let anchor = simplest(range.clamp(0.0)).unwrap_or_default();
-    let steps = VALUES
-        .iter()
-        .map(|&(numerator, denominator)| &anchor + Rational::ratio(numerator, denominator));
-    let ends = [range.lo.midpoint(range.hi), range.hi, range.lo].into_iter().filter_map(simplest);
-    let inside = steps.filter(|value| range.clamp(value.to_f64()) == value.to_f64());
-    let distinct: IndexSet<Rational, FxBuildHasher> = inside.chain(ends).collect();
-    distinct.into_iter().rev().collect()
 }
