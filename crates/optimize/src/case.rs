@@ -5,13 +5,12 @@
 //! cover it, each with the choice replaced by simpler formulas. All splits respect Kleene's logic: a
 //! formula is true exactly when one of its alternatives is.
 
-use std::cell::{OnceCell, RefCell};
-use std::rc::{Rc, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::tape::{TRUE, Tape};
-use boxwood_expr::{Division, Node, Rational, Relation, Term, Terms};
-use boxwood_icp::{System, Target};
+use boxwood_expr::tape::Tape;
+use boxwood_expr::{Node, Rational, Relation, Term, Terms};
+use boxwood_icp::System;
 use boxwood_interval::{ExactInterval, Interval};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -20,7 +19,7 @@ use crate::fraction::Fraction;
 use crate::geometry::{inner, narrow};
 use crate::goal::{Goal, split_comparison};
 use crate::lifted::Lifted;
-use crate::{Bounder, Options};
+use crate::{Bounder, Options, existence, lock};
 
 /// A term whose value must lie in a range.
 pub(crate) struct Row {
@@ -66,9 +65,9 @@ pub(crate) struct Case {
     /// The constraints as Krawczyk's test needs them, if some are equations.
     pub(crate) existence: Option<System>,
     /// The first box that was split, against which later widths are measured.
-    pub(crate) reference: OnceCell<Vec<Interval>>,
+    pub(crate) reference: OnceLock<Vec<Interval>>,
     /// Several boxes may fork alike, and share the cases while any of them is alive.
-    children: RefCell<FxHashMap<(Fork, usize), Option<Weak<Case>>>>,
+    children: Mutex<FxHashMap<(Fork, usize), Weak<Case>>>,
 }
 
 /// The conjuncts of a case, by kind.
@@ -119,14 +118,12 @@ impl Case {
             lifted: None,
             fraction: None,
             existence: None,
-            reference: OnceCell::new(),
-            children: RefCell::default(),
+            reference: OnceLock::new(),
+            children: Mutex::default(),
         };
         budget.spend(300 + 100 * (case.constraints.cost() + case.objective_tape.cost()))?;
         case.movable = case.find_movable(goal);
-        if case.rows.iter().any(|row| row.range.as_point().is_some()) {
-            case.existence = existence_system(goal, &case);
-        }
+        case.existence = existence::system(goal, &case, budget);
         match options.bounder {
             Bounder::Linear => match Lifted::new(goal, &case, budget)? {
                 Some((lifted, bounds)) => (case.lifted, case.bounds) = (Some(lifted), bounds),
@@ -155,22 +152,20 @@ impl Case {
         goal: &mut Goal,
         options: &Options,
         budget: &Budget,
-    ) -> Result<Vec<Rc<Self>>, Exhausted> {
+    ) -> Result<Vec<Arc<Self>>, Exhausted> {
         let mut cases = Vec::new();
-        for (index, (added, objective)) in
-            self.alternatives(fork, &mut goal.terms).into_iter().enumerate()
-        {
-            let known = self.children.borrow().get(&(fork, index)).cloned();
-            let case = match known.map(|child| child.map(|weak| weak.upgrade())) {
-                Some(None) => None,
-                Some(Some(Some(alive))) => Some(alive),
-                _ => {
-                    let formulas: Vec<Term> = self.facts_besides(fork).chain(added).collect();
-                    Self::new(goal, &formulas, objective, options, budget)?.map(Rc::new)
-                }
-            };
-            self.children.borrow_mut().insert((fork, index), case.as_ref().map(Rc::downgrade));
-            cases.extend(case);
+        let alternatives = self.alternatives(fork, &mut goal.terms);
+        for (index, (added, objective)) in alternatives.into_iter().enumerate() {
+            let mut children = lock(&self.children);
+            let child = children.entry((fork, index)).or_default();
+            let formulas: Vec<Term> = self.facts_besides(fork).chain(added).collect();
+            if let Some(alive) = child.upgrade() {
+                cases.push(alive);
+            } else if let Some(case) = Self::new(goal, &formulas, objective, options, budget)? {
+                let case = Arc::new(case);
+                *child = Arc::downgrade(&case);
+                cases.push(case);
+            }
         }
         Ok(cases)
     }
@@ -195,24 +190,6 @@ impl Case {
             }
         }
     }
-}
-
-/// The constraints of a case for Krawczyk's test. No unspecified divisor may be zero, so that a
-/// solution of the relaxed problem is one of the stated problem.
-fn existence_system(goal: &mut Goal, case: &Case) -> Option<System> {
-    let mut rows: Vec<_> =
-        case.choices.iter().map(|choice| (choice.formula, TRUE.into())).collect();
-    rows.extend(goal.divisors.iter().map(|&divisor| (divisor, Relation::NotEqual.into())));
-    for row in &case.rows {
-        rows.push(match row.range.as_point() {
-            Some(value) => {
-                let value = goal.terms.number(value.clone());
-                (goal.terms.sub(row.term, value), Relation::Equal.into())
-            }
-            None => (row.term, Target::from(row.inner)),
-        });
-    }
-    System::compile(&goal.terms, &goal.variables, &rows, Division::Undefined).ok()
 }
 
 impl Sorted {

@@ -19,6 +19,7 @@ pub(crate) struct Statement {
     pub(crate) objective: Term,
 }
 
+#[derive(Clone)]
 pub(crate) struct Goal {
     pub(crate) terms: Terms,
     pub(crate) maximizes: bool,

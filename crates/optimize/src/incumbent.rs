@@ -19,12 +19,14 @@ use crate::goal::Goal;
 /// The most work for one exact evaluation.
 const EXACT_WORK: u64 = 300_000;
 
+#[derive(Clone)]
 enum Witness {
     /// A box that holds a feasible point.
     Enclosure(Vec<Interval>),
     Exact(Model),
 }
 
+#[derive(Clone)]
 pub(crate) struct Incumbent {
     gap: f64,
     upper: f64,
@@ -84,6 +86,14 @@ impl Incumbent {
 
     pub(crate) fn improvements(&self) -> u64 {
         self.improvements
+    }
+
+    /// Takes over the point of another thread, if that is better.
+    pub(crate) fn adopt(&mut self, other: &Self) {
+        if other.upper < self.upper || (other.exists() && !self.exists()) {
+            let cutoff = self.cutoff.min(other.cutoff);
+            *self = Self { cutoff, ..other.clone() };
+        }
     }
 
     /// Keeps a feasible point unless it is worse.

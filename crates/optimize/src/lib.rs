@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod case;
+mod existence;
 mod fraction;
 mod geometry;
 mod goal;
@@ -13,6 +14,7 @@ mod search;
 mod unbounded;
 
 use std::ops::ControlFlow;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use boxwood_budget::Budget;
 use boxwood_expr::{Term, Terms};
@@ -46,7 +48,7 @@ pub fn optimize(terms: &Terms, problem: &Problem, options: &Options, budget: &Bu
     optimize_with_progress(terms, problem, options, budget, &mut |_| ControlFlow::Continue(()))
 }
 
-/// Like [`optimize`], and calls `observer` after about every 10 ms of work. If that breaks, the
+/// Like [`optimize`], and calls `observer` after about every 10 to 50 ms of work. If that breaks, the
 /// search ends as if cancelled, with the bounds so far.
 pub fn optimize_with_progress(
     terms: &Terms,
@@ -55,8 +57,12 @@ pub fn optimize_with_progress(
     budget: &Budget,
     observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
 ) -> Report {
-    match goal::Goal::new(terms, problem, options) {
-        Some(goal) => search::Search::new(goal, options, budget, observer).run(),
-        None => Report::unsupported(),
-    }
+    let Some(goal) = goal::Goal::new(terms, problem, options) else { return Report::unsupported() };
+    let workshop = Mutex::new(goal.clone());
+    search::Search::new(&goal, &workshop, options, budget, observer).run()
+}
+
+/// A thread that panics passes its panic on when it is joined, so poisoning needs no handling.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

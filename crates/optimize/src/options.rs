@@ -108,6 +108,7 @@ pub struct Options {
     pub(crate) bounder: Bounder,
     pub(crate) splitter: Splitter,
     pub(crate) frontier_bytes: usize,
+    pub(crate) threads: usize,
     pub(crate) smt: boxwood_smt::Options,
     disabled: u32,
 }
@@ -122,6 +123,7 @@ impl Default for Options {
             bounder: Bounder::Linear,
             splitter: Splitter::Violation,
             frontier_bytes: 400 << 20,
+            threads: 1,
             smt: boxwood_smt::Options::new(),
             disabled: 0,
         }
@@ -189,6 +191,15 @@ impl Options {
     #[must_use]
     pub fn with_frontier_limit(mut self, bytes: usize) -> Self {
         self.frontier_bytes = bytes;
+        self
+    }
+
+    /// Explores boxes on this many threads, or on every core for 0. A search that ends within about
+    /// 50 ms starts none. With more than one, runs need not repeat exactly.
+    #[must_use]
+    pub fn with_threads(mut self, threads: usize) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads = if threads == 0 { cores() } else { threads.min(1024) };
         self
     }
 

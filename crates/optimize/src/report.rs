@@ -66,6 +66,15 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    /// Takes in the work of a helping thread.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.boxes += other.boxes;
+        self.cases += other.cases;
+        self.programs += other.programs;
+        self.pivots += other.pivots;
+        self.local_searches += other.local_searches;
+    }
+
     /// Every count with its name.
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
         vec![

@@ -9,6 +9,9 @@ use boxwood_interval::Interval;
 use super::{Definition, Lifted, Relaxation};
 use crate::geometry::{clamp, extent};
 
+/// The weight of errors as such, against that of their prices.
+const UNPRICED: f64 = 0.05;
+
 impl Relaxation {
     /// A column's price is its cost in the Lagrangian of all rows but its own envelopes.
     pub(super) fn read_prices(&mut self, lifted: &Lifted) {
@@ -38,22 +41,16 @@ impl Relaxation {
     ) -> Vec<f64> {
         let mut blame = self.errors(lifted, bounds, &openness);
         for (column, definition) in lifted.definitions.iter().enumerate().rev() {
-            let own = blame[column];
-            let mut share_out = |weights: &mut dyn Iterator<Item = (usize, f64)>| {
-                let weights: Vec<(usize, f64)> = weights.collect();
-                let total: f64 = weights.iter().map(|weight| weight.1).sum();
-                for (operand, weight) in weights.into_iter().filter(|weight| weight.1 > 0.0) {
-                    blame[operand] += own * (weight / total);
-                }
-            };
-            match definition {
-                _ if own == 0.0 => {}
+            let weights: Vec<(usize, f64)> = match definition {
+                _ if blame[column] == 0.0 => continue,
                 Definition::Sum(sum) => {
-                    share_out(
-                        &mut sum.terms.iter().map(|&(j, c)| (j, (c.mag() * extent(bounds[j])))),
-                    );
+                    sum.terms.iter().map(|&(j, c)| (j, c.mag() * extent(bounds[j]))).collect()
                 }
-                _ => share_out(&mut definition.operands().map(|j| (j, openness(j)))),
+                _ => definition.operands().map(|j| (j, openness(j))).collect(),
+            };
+            let total: f64 = weights.iter().map(|weight| weight.1).sum();
+            for (operand, weight) in weights.into_iter().filter(|weight| weight.1 > 0.0) {
+                blame[operand] += blame[column] * (weight / total).min(1.0);
             }
         }
         blame.truncate(lifted.variable_count);
@@ -82,10 +79,13 @@ impl Relaxation {
                 plain[column] = error / width * openness(column);
             }
         }
-        let missing =
-            extent(bounds[lifted.objective]).min(self.values[lifted.objective].abs() + 1.0);
+        let missing = self.missing(lifted, bounds).max(0.0);
         let priced_total = priced.iter().sum::<f64>() + 1e-3 * missing + f64::MIN_POSITIVE;
         let plain_total = plain.iter().sum::<f64>() + f64::MIN_POSITIVE;
-        priced.iter().zip(plain).map(|(a, b)| a / priced_total + 0.1 * b / plain_total).collect()
+        priced
+            .iter()
+            .zip(plain)
+            .map(|(a, b)| a / priced_total + UNPRICED * b / plain_total)
+            .collect()
     }
 }

@@ -4,6 +4,8 @@
 //! cancel. Powers and products of sums are not multiplied out: that would hide their signs and
 //! convexity. Every rewrite is an identity wherever the original term is defined.
 
+use std::ops::Bound;
+
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Workspace;
 use boxwood_expr::{BinaryFunction, Node, Rational, Term, UnaryFunction, Var};
@@ -19,6 +21,8 @@ use crate::goal::Goal;
 
 /// A factor of higher degree gets a column of its own. This bounds every recursion on monomials.
 const MAX_DEGREE: u32 = 16;
+/// So does a factor with more terms.
+const MAX_TERMS: usize = 1000;
 /// A term with larger coefficients is left opaque.
 const MAX_BITS: u64 = 4096;
 
@@ -66,8 +70,10 @@ impl Lifted {
             budget.spend(50 + 30 * polynomial.terms().len() as u64)?;
             builder.polynomials.insert(term, polynomial);
         }
-        let objective = builder.argument(&builder.polynomials[&case.objective].clone());
-        let Some(rows) = builder.rows(case) else { return Ok(None) };
+        let objective = builder.polynomials[&case.objective].clone();
+        let objective = builder.expose_convexity(objective, budget)?;
+        let objective = builder.argument(&objective);
+        let Some(rows) = builder.rows(case, budget)? else { return Ok(None) };
         let Builder { definitions, mut bounds, .. } = builder;
         let feasible =
             rows.iter().all(|&(column, range)| narrow(&mut bounds[column], range).is_some());
@@ -85,10 +91,20 @@ pub(super) fn of_column(column: usize) -> Polynomial {
 
 impl Builder<'_> {
     /// Rows that differ by a constant or a sign share a column. `None` if they contradict.
-    fn rows(&mut self, case: &Case) -> Option<Vec<(usize, Interval)>> {
+    fn rows(
+        &mut self,
+        case: &Case,
+        budget: &Budget,
+    ) -> Result<Option<Vec<(usize, Interval)>>, Exhausted> {
         let mut ranges = IndexMap::<usize, ExactInterval, FxBuildHasher>::default();
         for row in &case.rows {
-            let linear = self.linearize(&self.polynomials[&row.term].clone());
+            let polynomial = self.polynomials[&row.term].clone();
+            let polynomial = match (row.range.lower(), row.range.upper()) {
+                (Bound::Unbounded, _) => self.expose_convexity(polynomial, budget)?,
+                (_, Bound::Unbounded) => -self.expose_convexity(-polynomial, budget)?,
+                _ => polynomial,
+            };
+            let linear = self.linearize(&polynomial);
             let constant = linear.constant_term();
             let mut range = &row.range - &ExactInterval::point(constant.clone());
             let mut form = linear - Polynomial::constant(constant);
@@ -97,9 +113,20 @@ impl Builder<'_> {
             }
             let whole = if form.is_zero() { Interval::ZERO } else { Interval::ENTIRE };
             let known = ranges.entry(self.sum(form)).or_insert(whole.into());
-            *known = Some(known.intersect(&range)).filter(|range| !range.is_empty())?;
+            *known = known.intersect(&range);
+            if known.is_empty() {
+                return Ok(None);
+            }
         }
-        Some(ranges.into_iter().map(|(column, range)| (column, range.enclosure())).collect())
+        Ok(Some(ranges.into_iter().map(|(column, range)| (column, range.enclosure())).collect()))
+    }
+
+    pub(super) fn is_variable(&self, column: Var) -> bool {
+        column.index() < self.goal.variables.len()
+    }
+
+    pub(super) fn is_bounded(&self, column: Var) -> bool {
+        self.bounds[column.index()].is_bounded()
     }
 
     pub(super) fn column(&mut self, shape: Shape) -> usize {
@@ -186,10 +213,9 @@ impl Builder<'_> {
     }
 
     pub(super) fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Polynomial {
-        let distributes = a.terms().len().min(b.terms().len()) <= 1;
-        if distributes
-            && (a.degree() + b.degree() <= MAX_DEGREE || a.is_constant() || b.is_constant())
-        {
+        let sizes = [a, b].map(|factor| factor.terms().len());
+        let stays_small = sizes[0] * sizes[1] <= MAX_TERMS && a.degree() + b.degree() <= MAX_DEGREE;
+        if a.is_constant() || b.is_constant() || (sizes.contains(&1) && stays_small) {
             return a * b;
         }
         let ((s, a), (t, b)) = (self.factor(a), self.factor(b));

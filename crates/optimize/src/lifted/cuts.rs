@@ -3,6 +3,7 @@
 //! Slopes are chosen in floating point. Each right-hand side is then computed in intervals, for the
 //! slopes as they came out, so every row holds exactly.
 
+use boxwood_expr::tape::{Tape, Workspace};
 use boxwood_interval::{Interval, Unary};
 use boxwood_simplex::float::Lp;
 
@@ -21,6 +22,7 @@ pub(super) struct Program {
     /// For each row, the column whose envelope it is, and where its entries end.
     rows: Vec<(Option<usize>, usize)>,
     entries: Vec<(usize, f64)>,
+    workspace: Workspace,
 }
 
 impl Program {
@@ -68,7 +70,7 @@ pub(super) struct Cutter<'a> {
 impl Cutter<'_> {
     /// Starts the program with the box, the rows of the case and the first envelopes.
     pub(super) fn start(&mut self) {
-        let Program { lp, rows, entries } = &mut *self.program;
+        let Program { lp, rows, entries, .. } = &mut *self.program;
         rows.clear();
         entries.clear();
         lp.reset(self.lifted.dimension());
@@ -95,7 +97,8 @@ impl Cutter<'_> {
                 Definition::Curve(curve, a) => {
                     self.each_side(column, |c, side| c.envelope(curve, a, side))
                 }
-                _ => {}
+                Definition::Opaque(ref tape) => self.affine_band(column, tape),
+                Definition::Variable | Definition::Sum(_) => {}
             }
         }
     }
@@ -110,7 +113,7 @@ impl Cutter<'_> {
         if range.is_empty() || !combination.iter().all(|term| term.1.is_finite()) {
             return;
         }
-        let Program { lp, rows, entries } = &mut *self.program;
+        let Program { lp, rows, entries, .. } = &mut *self.program;
         let start = entries.len();
         let range = range - write_out(self.lifted, self.bounds, combination, entries);
         lp.add_row(&entries[start..], range.lo(), range.hi());
@@ -143,6 +146,15 @@ impl Cutter<'_> {
                 action(self, Side { column, sign });
             }
         }
+    }
+
+    /// The two planes of a term's affine form.
+    fn affine_band(&mut self, column: usize, tape: &Tape) {
+        let mut combination = Vec::new();
+        let forms = tape.enclose_affine(self.bounds, &mut self.program.workspace);
+        let offset = forms.linearize(0, &mut combination);
+        combination.push((column, -1.0));
+        self.add(Some(column), &combination, -offset);
     }
 
     /// At each corner `(p, q)`, the sign of `(a - p)(b - q)` is known.

@@ -88,7 +88,7 @@ impl Builder<'_> {
                 _ => of_column(argument),
             };
             if let Some(multiple) = best_multiple(&cofactor, &form) {
-                cofactor = cofactor - form.scale(&multiple);
+                cofactor -= form.scale(&multiple);
                 let entropy = Shape::Curve(Curve::Entropy, argument);
                 result = if curve == Curve::LN { self.atom(entropy) } else { Polynomial::one() };
                 result = result.scale(&multiple);

@@ -15,6 +15,7 @@ mod cuts;
 mod linearize;
 mod propagate;
 mod relaxation;
+mod squares;
 
 use boxwood_expr::tape::{Tape, Workspace};
 use boxwood_interval::Interval;
@@ -36,7 +37,7 @@ enum Definition {
     Product(usize, usize),
     Quotient(usize, usize),
     Curve(Curve, usize),
-    /// A term of which only enclosures are known.
+    /// A term of which only interval and affine enclosures are known.
     Opaque(Tape),
 }
 

@@ -9,6 +9,14 @@ use super::cuts::{Cutter, Program, write_out};
 use super::{Definition, Lifted};
 use crate::geometry::{at_least, at_most, extent, narrow, reduction};
 
+const MAX_ROUNDS: u32 = 12;
+/// Rounds of tangents go on while one gains this share of what the bound is missing.
+const GOOD_ROUND: f64 = 0.3;
+/// A tangent is added if it promises this share of what the bound is missing.
+const GOOD_TANGENT: f64 = 0.05;
+/// An end of a range is not worth a program if it cannot move by this share.
+const GOOD_REDUCTION: f64 = 0.1;
+
 #[derive(Default)]
 pub(crate) struct Relaxation {
     pub(super) program: Program,
@@ -52,24 +60,27 @@ impl Relaxation {
             cutter.add_tangents(&lifted.extend(best, &mut self.workspace), |_, _| true);
         }
         budget.spend(8 * lifted.cost + 5 * self.program.lp.row_count() as u64)?;
-        let mut previous = f64::NEG_INFINITY;
-        for round in 1.. {
+        let (mut previous, mut rounds) = (f64::NEG_INFINITY, 0);
+        loop {
             let (status, rest) = self.minimize(lifted, bounds, (lifted.objective, 1.0), budget)?;
             if status != Status::Optimal {
                 return Ok(!self.program.lp.proves_infeasible());
             }
             self.read_solution(lifted);
-            let value = self.program.lp.value() + rest.lo();
-            let missing = bounds[lifted.objective].hi() - value;
-            let advancing = value - previous > 0.3 * missing.min(value.abs() + 1.0);
-            previous = value;
-            let goes_on = missing > 0.0 && advancing && round < 12;
-            if !(goes_on && self.separate(lifted, bounds, missing, budget)?) {
+            let (value, missing) = (self.values[lifted.objective], self.missing(lifted, bounds));
+            let advances = missing > 0.0 && value - previous > GOOD_ROUND * missing;
+            (previous, rounds) = (value, rounds + 1);
+            if !(advances && rounds < MAX_ROUNDS && self.separate(lifted, bounds, budget)?) {
                 budget.spend(3 * lifted.cost)?;
                 return Ok(self.apply_duals(lifted, bounds, rest).is_some());
             }
         }
-        unreachable!("the rounds are limited")
+    }
+
+    /// How far the last minimum is from discarding the box, or its own size if that is less.
+    pub(super) fn missing(&self, lifted: &Lifted, bounds: &[Interval]) -> f64 {
+        let value = self.values[lifted.objective];
+        (bounds[lifted.objective].hi() - value).min(value.abs() + 1.0)
     }
 
     /// Minimises a multiple of a column. Also returns what the program's objective leaves out.
@@ -102,18 +113,17 @@ impl Relaxation {
         self.read_prices(lifted);
     }
 
-    /// Cuts off the solution by tangents, where that promises a fair part of what the bound is
-    /// `missing`. Returns whether there were any.
+    /// Cuts off the solution by tangents, where that promises to raise the bound.
+    /// Returns whether there were any.
     fn separate(
         &mut self,
         lifted: &Lifted,
         bounds: &[Interval],
-        missing: f64,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
         budget.spend(2 * lifted.cost)?;
         let rows = self.program.lp.row_count();
-        let enough = 0.02 * missing.min(self.program.lp.value().abs() + 1.0);
+        let enough = GOOD_TANGENT * self.missing(lifted, bounds);
         let wanted = |column: usize, excess: f64| excess * self.prices[column].abs() > enough;
         Cutter { lifted, bounds, program: &mut self.program }.add_tangents(&self.values, wanted);
         Ok(self.program.lp.row_count() > rows)
@@ -166,7 +176,8 @@ impl Relaxation {
         ends.retain(|&(variable, sign)| {
             let range = bounds[variable];
             let end = if sign > 0.0 { range.lo() } else { range.hi() };
-            end.is_infinite() || (point[variable] - end).abs() > 0.05 * extent(range).min(1e8)
+            end.is_infinite()
+                || (point[variable] - end).abs() > GOOD_REDUCTION * extent(range).min(1e8)
         });
         ends.pop()
     }

@@ -13,6 +13,11 @@ use crate::{Bounder, Technique};
 
 /// The dense linear program takes the square of its dimension in memory, and the cube in time.
 const MAX_PROGRAM: usize = 1500;
+/// Propagation is repeated while some variable loses this share of its range.
+const WORTH_PROPAGATING: f64 = 0.1;
+/// A box is relaxed anew, rather than split, if its variables lost this share on average.
+const WORTH_RELAXING: f64 = 0.35;
+const MAX_PASSES: u32 = 20;
 
 impl Search<'_> {
     /// Narrows the box and raises its bound. Returns its most promising point, or `None` if nothing
@@ -58,7 +63,11 @@ impl Search<'_> {
             {
                 return Ok(false);
             }
-            if before.iter().zip(&*bounds).all(|(&old, &new)| reduction(old, new) < 0.1) {
+            if before
+                .iter()
+                .zip(&*bounds)
+                .all(|(&old, &new)| reduction(old, new) < WORTH_PROPAGATING)
+            {
                 break;
             }
         }
@@ -139,11 +148,11 @@ impl Search<'_> {
             let mut again = passes == 1 && self.incumbent.cutoff() < cutoff;
             if is_solved && !again && self.options.uses(Technique::RangeReduction) {
                 match self.relaxation.reduce_ranges(lifted, &mut node.bounds, self.budget)? {
-                    Some(lost) => again = lost > 0.3,
+                    Some(lost) => again = lost > WORTH_RELAXING,
                     None => return Ok(None),
                 }
             }
-            if !again || passes == 20 || node.lower >= self.incumbent.cutoff() {
+            if !again || passes == MAX_PASSES || node.lower >= self.incumbent.cutoff() {
                 return Ok(self.round_discrete(&mut node.bounds).map(|()| point));
             }
         }

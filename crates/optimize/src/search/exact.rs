@@ -4,23 +4,40 @@
 //! refutation raises the lower one. On its own this is the baseline method. Beside branch and bound
 //! it settles what boxes cannot: unbounded ranges, strict inequalities and degenerate equations.
 
-use boxwood_budget::{Budget, Exhausted};
+use boxwood_budget::Exhausted;
 use boxwood_expr::{Rational, Relation};
 use boxwood_smt::{Query, Verdict};
 
 use super::Search;
-use crate::{Method, Technique};
+use crate::goal::Statement;
+use crate::{Method, Technique, lock};
+
+/// The least work for the last turn: about a second.
+const LAST_TURN: u64 = 100_000_000;
 
 impl Search<'_> {
     /// Bisects for a share of the work so far: a large one where boxes are known to do badly.
     pub(super) fn take_exact_turn(&mut self) -> Result<(), Exhausted> {
-        let is_boxed = self.goal.bounds.iter().flatten().all(|range| range.is_bounded());
+        let first_split = self.root.as_ref().and_then(|root| root.reference.get());
+        let ranges = first_split.or(self.goal.bounds.as_ref()).into_iter().flatten();
+        let is_boxed = ranges.take(self.goal.stated_variables).all(|range| range.is_bounded());
         let is_stalled = self.stuck.is_some() || !is_boxed || !self.incumbent.exists();
-        if self.is_settled() || !self.options.uses(Technique::ExactSearch) {
+        self.bisect_for(self.work() / if is_stalled { 3 } else { 40 })
+    }
+
+    /// Only boxes too small to split are left. Exact checks are sure to end on polynomials alone.
+    pub(super) fn take_last_exact_turn(&mut self) -> Result<(), Exhausted> {
+        let parts = [self.goal.stated.formula, self.goal.stated.objective];
+        let will_end = parts.iter().all(|&part| self.goal.terms.is_polynomial(part));
+        self.bisect_for(if will_end { u64::MAX } else { LAST_TURN + self.work() })
+    }
+
+    fn bisect_for(&mut self, work: u64) -> Result<(), Exhausted> {
+        if !self.options.uses(Technique::ExactSearch) {
             return Ok(());
         }
         let budget = self.budget;
-        match budget.share(self.work() / if is_stalled { 3 } else { 40 }, |_| self.bisect()) {
+        match budget.share(work, |_| self.bisect()) {
             Err(Exhausted::Work) => budget.check(),
             result => result,
         }
@@ -60,22 +77,10 @@ impl Search<'_> {
     }
 
     fn check_below(&mut self, level: Option<Rational>) -> Result<(), Exhausted> {
-        let (terms, stated) = (&mut self.goal.terms, self.goal.stated);
-        let improves = match &level {
-            Some(level) => {
-                let level = terms.number(level.clone());
-                terms.compare(Relation::Less, stated.objective, level)
-            }
-            // True exactly where the objective is defined.
-            None => terms.compare(Relation::LessEqual, stated.objective, stated.objective),
-        };
         self.statistics.exact_checks += 1;
-        let options = self.options.smt.clone().with_division(self.goal.division);
-        let budget: &Budget = self.budget;
-        let query = Query::new(&[stated.formula, improves]);
-        match boxwood_smt::check(terms, &query, &options, budget).into_verdict() {
+        match self.ask(level.clone()) {
             Verdict::Sat(model) => {
-                self.incumbent.offer_model(&self.goal, model, budget)?;
+                self.incumbent.offer_model(self.goal, model, self.budget)?;
                 if let Some(root) = self.root.clone().filter(|_| self.incumbent.exists())
                     && self.options.method == Method::BranchAndBound
                 {
@@ -84,11 +89,24 @@ impl Search<'_> {
                 }
             }
             Verdict::Unsat { .. } => {
-                self.floor =
-                    self.floor.max(level.map_or(f64::INFINITY, |level| level.to_f64_down()));
+                let level = level.map_or(f64::INFINITY, |level| level.to_f64_down());
+                self.floor = self.floor.max(level);
             }
-            _ => budget.check()?,
+            _ => self.budget.check()?,
         }
         Ok(())
+    }
+
+    fn ask(&self, level: Option<Rational>) -> Verdict {
+        let Statement { formula, objective } = self.goal.stated;
+        let terms = &mut lock(self.workshop).terms;
+        let improves = match level.map(|level| terms.number(level)) {
+            Some(level) => terms.compare(Relation::Less, objective, level),
+            // True exactly where the objective is defined.
+            None => terms.compare(Relation::LessEqual, objective, objective),
+        };
+        let options = self.options.smt.clone().with_division(self.goal.division);
+        let query = Query::new(&[formula, improves]);
+        boxwood_smt::check(terms, &query, &options, self.budget).into_verdict()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use boxwood_interval::Interval;
 
@@ -10,7 +10,7 @@ use crate::case::Case;
 
 #[derive(Clone)]
 pub(super) struct Node {
-    pub(super) case: Rc<Case>,
+    pub(super) case: Arc<Case>,
     pub(super) bounds: Box<[Interval]>,
     /// A lower bound on the objective at the feasible points of the box.
     pub(super) lower: f64,
@@ -59,13 +59,21 @@ pub(super) struct Frontier {
     stack: Vec<(Node, f64)>,
     serial: u64,
     bytes: usize,
+    peak_bytes: usize,
+    /// From this size on, boxes go on the stack.
+    byte_limit: usize,
 }
 
 impl Frontier {
-    pub(super) fn push(&mut self, node: Node, dives: bool) {
+    pub(super) fn dive_beyond(&mut self, bytes: usize) {
+        self.byte_limit = bytes;
+    }
+
+    pub(super) fn push(&mut self, node: Node) {
         self.bytes += node.bytes();
+        self.peak_bytes = self.peak_bytes.max(self.bytes);
         self.serial += 1;
-        if dives {
+        if self.bytes > self.byte_limit {
             let least = self.stack.last().map_or(node.lower, |top| top.1.min(node.lower));
             self.stack.push((node, least));
         } else {
@@ -89,7 +97,7 @@ impl Frontier {
         self.heap.len() + self.stack.len()
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        self.bytes
+    pub(super) fn peak_bytes(&self) -> usize {
+        self.peak_bytes
     }
 }

@@ -9,6 +9,10 @@ use crate::case::Case;
 use crate::geometry::{centre, clamp};
 use crate::local::{Local, MAX_DIMENSION};
 
+/// The share of all work that local search may take.
+const SHARE: f64 = 0.08;
+/// Its share while there is no point, or from a point that has just improved on the best.
+const EAGER_SHARE: f64 = 0.4;
 /// How far inside its constraints a point is moved, in rounding errors, until a proof succeeds.
 const MARGINS: [f64; 3] = [2.0, 100.0, 1e5];
 /// Relative distances within which simple rationals are tried.
@@ -23,8 +27,8 @@ impl Search<'_> {
             point.iter().zip(&case.inner_domains).map(|(&x, &d)| clamp(x, d)).collect();
         let value = case.objective_tape.evaluate(&inside, &mut self.workspace).value(0);
         let improved =
-            value < self.incumbent.threshold() && self.incumbent.offer_point(&self.goal, &inside);
-        let share = if self.incumbent.exists() && !improved { 0.08 } else { 0.4 };
+            value < self.incumbent.threshold() && self.incumbent.offer_point(self.goal, &inside);
+        let share = if self.incumbent.exists() && !improved { SHARE } else { EAGER_SHARE };
         if self.local_work as f64 > share * self.work() as f64 {
             return Ok(());
         }
@@ -44,7 +48,7 @@ impl Search<'_> {
         }
         self.statistics.local_searches += 1;
         let before = self.work();
-        let mut local = Local::new(&self.goal, case, start);
+        let mut local = Local::new(self.goal, case, start);
         local.descend(self.incumbent.upper(), self.budget)?;
         let result = self.prove_near(case, &mut local);
         self.local_work += self.work() - before;
@@ -54,7 +58,9 @@ impl Search<'_> {
     fn prove_near(&mut self, case: &Case, local: &mut Local<'_>) -> Result<(), Exhausted> {
         let Self { incumbent, goal, budget, .. } = self;
         for margin in MARGINS {
-            if !local.move_inside(margin, budget)? || !(local.objective() < incumbent.threshold()) {
+            let is_close = local.move_inside(margin, budget)?;
+            let is_better = local.objective() < incumbent.threshold();
+            if !(is_close && is_better) {
                 return Ok(());
             }
             if incumbent.offer_point(goal, local.point())
@@ -69,6 +75,17 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// A small point that satisfies the plain comparisons, or comes close.
+    pub(super) fn point_near_origin(&self) -> Result<Vec<f64>, Exhausted> {
+        let origin = vec![0.0; self.goal.variables.len()];
+        let Some(root) = self.root.as_ref().filter(|_| origin.len() <= MAX_DIMENSION) else {
+            return Ok(origin);
+        };
+        let mut local = Local::new(self.goal, root, &origin);
+        local.move_inside(MARGINS[0], self.budget)?;
+        Ok(local.point().to_vec())
+    }
+
     /// Replaces the best point by simple rationals, if those are no worse.
     pub(super) fn round_best_point(&mut self) -> Result<(), Exhausted> {
         let Some(root) = self.root.as_ref().filter(|_| self.incumbent.exists()) else {
@@ -77,7 +94,7 @@ impl Search<'_> {
         let point = self.incumbent.point().to_vec();
         for tolerance in ROUNDINGS {
             self.incumbent.offer_rounded(
-                &self.goal,
+                self.goal,
                 &root.domains,
                 &point,
                 tolerance,

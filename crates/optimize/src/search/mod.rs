@@ -10,20 +10,23 @@ mod exact;
 mod frontier;
 mod heuristics;
 mod monotonicity;
+mod parallel;
 mod split;
 
 use std::ops::ControlFlow;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Workspace;
 
 use self::frontier::{Frontier, Node};
 use crate::case::Case;
-use crate::goal::Goal;
+use crate::goal::{Goal, Statement};
 use crate::incumbent::Incumbent;
 use crate::lifted::{Propagator, Relaxation};
-use crate::{Method, Options, Progress, Report, Statistics, Status, Stop, Technique, unbounded};
+use crate::{
+    Method, Options, Progress, Report, Statistics, Status, Stop, Technique, lock, unbounded,
+};
 
 /// Work between calls of the observer: about 10 ms.
 const REPORT_PERIOD: u64 = 1_000_000;
@@ -33,21 +36,24 @@ const FIRST_PAUSE: u64 = 400_000;
 const MEMORY_PRESSURE: f64 = 0.7;
 
 pub(crate) struct Search<'a> {
-    goal: Goal,
+    goal: &'a Goal,
+    /// A copy of the goal, whose arena grows with the terms of cases and exact checks.
+    workshop: &'a Mutex<Goal>,
     options: &'a Options,
     budget: &'a Budget,
     observer: &'a mut dyn FnMut(&Progress) -> ControlFlow<()>,
     incumbent: Incumbent,
-    root: Option<Rc<Case>>,
+    root: Option<Arc<Case>>,
     frontier: Frontier,
+    /// What the box at hand was split into.
+    parts: Vec<Node>,
     /// The bound of the box at hand; `+∞` between boxes.
     current: f64,
     /// The least bound of the boxes that could not be split, if there were any.
     stuck: Option<f64>,
-    /// A lower bound proved by exact checks.
+    /// A lower bound that does not rest on the cutoff: from the first box, or from exact checks.
     floor: f64,
     is_unbounded: bool,
-    is_short_of_memory: bool,
     /// The budget's count at the start, and the work since then at the next report and pause.
     start: u64,
     next_report: u64,
@@ -61,24 +67,26 @@ pub(crate) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(crate) fn new(
-        goal: Goal,
+        goal: &'a Goal,
+        workshop: &'a Mutex<Goal>,
         options: &'a Options,
         budget: &'a Budget,
         observer: &'a mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Self {
         Self {
             goal,
+            workshop,
             options,
             budget,
             observer,
             incumbent: Incumbent::new(options.gap),
             root: None,
             frontier: Frontier::default(),
+            parts: Vec::new(),
             current: f64::NEG_INFINITY,
             stuck: None,
             floor: f64::NEG_INFINITY,
             is_unbounded: false,
-            is_short_of_memory: false,
             start: budget.spent(),
             next_report: 0,
             next_pause: FIRST_PAUSE,
@@ -103,40 +111,42 @@ impl<'a> Search<'a> {
             _ => (self.lower(), self.incumbent.upper()),
         };
         let (lower, upper) = self.goal.orient(lower, upper);
-        let statistics = Statistics {
-            programs: self.relaxation.programs(),
-            pivots: self.relaxation.pivots(),
+        let statistics = self.statistics();
+        Report { status, lower, upper, statistics, model: self.incumbent.into_model(self.goal) }
+    }
+
+    fn statistics(&self) -> Statistics {
+        Statistics {
+            programs: self.statistics.programs + self.relaxation.programs(),
+            pivots: self.statistics.pivots + self.relaxation.pivots(),
             improvements: self.incumbent.improvements(),
+            frontier_bytes: self.frontier.peak_bytes() as u64,
             ..self.statistics
-        };
-        Report { status, lower, upper, statistics, model: self.incumbent.into_model(&self.goal) }
+        }
     }
 
     fn search(&mut self) -> Result<(), Exhausted> {
-        let relaxed = self.goal.relaxed;
-        let root = Case::new(
-            &mut self.goal,
-            &[relaxed.formula],
-            relaxed.objective,
-            self.options,
-            self.budget,
-        )?;
-        self.root = root.map(Rc::new);
+        let Statement { formula, objective } = self.goal.relaxed;
+        let root =
+            Case::new(&mut lock(self.workshop), &[formula], objective, self.options, self.budget)?;
+        self.root = root.map(Arc::new);
         self.statistics.cases += 1;
         self.current = f64::INFINITY;
-        let Some(root) = self.root.clone() else { return Ok(()) };
-        let lower = root.objective_tape.enclose(&root.bounds, &mut self.workspace).value(0).lo();
-        self.push(Node {
-            bounds: root.bounds.clone().into(),
-            case: root,
+        let Some(case) = self.root.clone() else { return Ok(()) };
+        let lower = case.objective_tape.enclose(&case.bounds, &mut self.workspace).value(0).lo();
+        self.floor = lower;
+        self.frontier.push(Node {
+            bounds: case.bounds.clone().into(),
+            case,
             lower,
             is_feasible: false,
         });
-        if self.options.method == Method::BranchAndBound {
-            self.branch_and_bound()?;
-        }
-        if self.options.method == Method::Bisection || self.options.uses(Technique::ExactSearch) {
-            self.bisect()?;
+        match self.options.method {
+            Method::BranchAndBound => {
+                self.branch_and_bound()?;
+                self.take_last_exact_turn()?;
+            }
+            Method::Bisection => self.bisect()?,
         }
         self.round_best_point()
     }
@@ -144,11 +154,13 @@ impl<'a> Search<'a> {
     fn branch_and_bound(&mut self) -> Result<(), Exhausted> {
         while !self.is_settled() {
             self.report()?;
-            let Some(node) = self.frontier.pop() else { return self.test_unboundedness() };
-            if node.lower < self.incumbent.cutoff() {
-                self.current = node.lower;
+            if self.options.threads > 1 && self.work() > parallel::PHASE && self.frontier.len() > 1
+            {
+                self.explore_in_parallel()?;
+            } else {
+                let Some(node) = self.frontier.pop() else { return self.test_unboundedness() };
                 self.explore(node)?;
-                self.current = f64::INFINITY;
+                self.parts.drain(..).for_each(|part| self.frontier.push(part));
             }
             if self.work() >= self.next_pause {
                 self.test_unboundedness()?;
@@ -159,21 +171,22 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// Bounds a box and splits what is left of it. After an error, `current` still covers the box.
     fn explore(&mut self, mut node: Node) -> Result<(), Exhausted> {
-        self.statistics.boxes += 1;
-        match self.bound(&mut node)? {
-            Some(point) => self.split(node, &point),
-            None => Ok(()),
+        if node.lower < self.incumbent.cutoff() {
+            self.current = node.lower;
+            self.statistics.boxes += 1;
+            if let Some(point) = self.bound(&mut node)? {
+                self.split(node, &point)?;
+            }
+            self.current = f64::INFINITY;
         }
+        Ok(())
     }
 
-    fn push(&mut self, node: Node) {
-        let dives = !self.options.uses(Technique::BestFirst)
-            || self.is_short_of_memory
-            || self.frontier.bytes() > self.options.frontier_bytes;
-        self.frontier.push(node, dives);
-        let peak = &mut self.statistics.frontier_bytes;
-        *peak = (self.frontier.bytes() as u64).max(*peak);
+    /// Records the bound of a box that cannot be split.
+    fn give_up_on(&mut self, lower: f64) {
+        self.stuck = Some(self.stuck.map_or(lower, |old| old.min(lower)));
     }
 
     fn work(&self) -> u64 {
@@ -202,7 +215,9 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         self.next_report = self.work() + REPORT_PERIOD;
-        self.is_short_of_memory = self.budget.memory_pressure() > MEMORY_PRESSURE;
+        let dives = !self.options.uses(Technique::BestFirst)
+            || self.budget.memory_pressure() > MEMORY_PRESSURE;
+        self.frontier.dive_beyond(if dives { 0 } else { self.options.frontier_bytes });
         let (lower, upper) = self.goal.orient(self.lower(), self.incumbent.upper());
         let (boxes, pending) = (self.statistics.boxes, self.frontier.len());
         match (self.observer)(&Progress { lower, upper, boxes, pending }) {
@@ -213,8 +228,11 @@ impl<'a> Search<'a> {
 
     fn test_unboundedness(&mut self) -> Result<(), Exhausted> {
         if self.incumbent.exists() && self.lower() == f64::NEG_INFINITY {
-            let (first, best) = (self.incumbent.first_point(), self.incumbent.point());
-            let proof = |budget: &Budget| unbounded::is_proved(&self.goal, first, best, budget);
+            let proof = |budget: &Budget| {
+                let modest = self.point_near_origin()?;
+                let anchors = [self.incumbent.first_point(), &modest];
+                unbounded::is_proved(self.goal, &anchors, self.incumbent.point(), budget)
+            };
             let proved = self.budget.share(FIRST_PAUSE + self.work() / 8, proof);
             self.is_unbounded = proved.or_else(|_| self.budget.check().map(|()| false))?;
         }

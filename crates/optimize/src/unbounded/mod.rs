@@ -46,16 +46,19 @@ impl Motion {
     }
 }
 
-/// Tries the curves that the first and the best feasible point suggest.
+/// Tries the curves that the best point suggests. `anchors` are modest points, likely feasible.
 pub(crate) fn is_proved(
     goal: &Goal,
-    first: &[f64],
+    anchors: &[&[f64]],
     best: &[f64],
     budget: &Budget,
 ) -> Result<bool, Exhausted> {
-    let joint = (1..=3).map(|degree| power_laws(best, degree)).chain([ray(first, best)]);
-    let single = [best, first]
+    let joint = (1..=3)
+        .map(|degree| power_laws(best, degree))
+        .chain(anchors.iter().map(|anchor| ray(anchor, best)));
+    let single = [best]
         .into_iter()
+        .chain(anchors.iter().copied())
         .flat_map(|point| (0..point.len()).flat_map(move |moving| along_one_axis(point, moving)));
     for curve in joint.chain(single) {
         if germ::descends_for_ever(goal, &curve, budget)? {
@@ -78,7 +81,7 @@ fn intended(x: f64) -> Rational {
 fn ray(from: &[f64], to: &[f64]) -> Vec<Motion> {
     let length = from.iter().zip(to).map(|(a, b)| (b - a).abs()).fold(0.0, f64::max);
     let motion = |(&a, &b): (&f64, &f64)| Motion {
-        base: intended(a),
+        base: simple(a, 1e-9),
         scale: simple((b - a) / length, 1e-6),
         exponent: 1,
     };
