@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use boxwood::icp::SolutionOptions;
 use boxwood::syntax::Language;
-use boxwood::{Division, Interval, Options, Rational, Strategy, handelman, optimize};
+use boxwood::{
+    Division, Interval, Options, Rational, Shard, Strategy, exists_forall, handelman, optimize,
+};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 const EXAMPLES: &str = "\
@@ -18,7 +20,7 @@ Examples:
   boxwood                                   answer SMT-LIB commands as they arrive
 
 Exit status: 0 whatever the verdict, 1 for an error in the input, 2 for a wrong call,
-130 after Ctrl-C.";
+3 for an incomplete certificate, 130 after Ctrl-C.";
 
 /// Decides, optimises and solves problems of nonlinear real arithmetic.
 #[derive(Parser)]
@@ -33,10 +35,18 @@ pub(crate) struct Arguments {
 
 #[derive(Subcommand)]
 pub(crate) enum Task {
+    /// Check a certificate: valid (status 0), invalid (1) or incomplete (3)
+    Check(Box<Check>),
     /// Print a polyhedron, in SMT-LIB, that encloses the solutions
     Linearize(Linearize),
     /// Draw the solutions and the boxes of the search, on two variables
     Plot(Box<Plot>),
+    /// Combine the JSON reports of --shard runs into one
+    Merge {
+        /// Files of reports; none or - means standard input
+        #[arg(value_name = "REPORT")]
+        reports: Vec<PathBuf>,
+    },
     /// Print a script that completes boxwood's arguments in a shell
     Completions {
         /// The shell
@@ -44,62 +54,82 @@ pub(crate) enum Task {
     },
 }
 
-/// What every task on a problem takes.
+/// The limits that every task on a problem takes.
 #[derive(Args)]
-pub(crate) struct Common {
-    /// An SMT-LIB script or a Minibex model; none or - means standard input
-    #[arg(value_hint = ValueHint::FilePath)]
-    file: Option<PathBuf>,
+pub(crate) struct LimitArguments {
     /// Give up on a check after this time
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) timeout: Option<Duration>,
     /// Give up on a check once the process holds this much memory
     #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..))]
     pub(crate) memory: Option<u32>,
-    /// Print counters to standard error
-    #[arg(long)]
-    pub(crate) stats: bool,
 }
 
 #[derive(Args)]
 pub(crate) struct Solve {
+    /// An SMT-LIB script or a Minibex model; none or - means standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
     #[command(flatten)]
-    pub(crate) common: Common,
+    pub(crate) limits: LimitArguments,
+    /// Print counters to standard error
+    #[arg(long)]
+    pub(crate) stats: bool,
     /// Print the model after each check that finds one
     #[arg(long)]
     pub(crate) model: bool,
     /// Print one line of JSON for each check, in place of the text
     #[arg(long)]
     pub(crate) json: bool,
+    /// Write the evidence for each answer, for `boxwood check`
+    #[arg(long, value_name = "FILE")]
+    pub(crate) certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) meaning: Meaning,
     #[command(flatten)]
     pub(crate) search: Search,
 }
 
-/// What a problem means, and how to search.
+/// The options that decide which answers are right.
 #[derive(Args)]
-#[command(next_help_heading = "Search")]
-pub(crate) struct Search {
+#[command(next_help_heading = "Meaning")]
+pub(crate) struct Meaning {
     /// Allow delta-sat: a solution of the formula with each comparison loosened by DELTA
     #[arg(long, value_name = "DELTA", value_parser = positive)]
-    pub(crate) precision: Option<Rational>,
+    precision: Option<Rational>,
     /// What x/0 means [default: unspecified for SMT-LIB, undefined for Minibex]
     #[arg(long, value_name = "MEANING")]
     division_by_zero: Option<DivisionByZero>,
+    /// Stop optimising at upper - lower <= G * max(1, |upper|)
+    #[arg(long, value_name = "G", value_parser = non_negative, default_value = "1e-6")]
+    pub(crate) gap: Rational,
+    /// In optimisation, read f = 0 as |f| <= E
+    #[arg(long, value_name = "E", value_parser = non_negative, default_value = "0")]
+    pub(crate) equality_tolerance: Rational,
+    /// Take only the I-th, from 1, of N parts that together cover the problem
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub(crate) shard: Option<Shard>,
+}
+
+/// The options that only change how the answer is found.
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub(crate) struct Search {
+    /// Threads for a hard problem; 0 means all cores
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=1024))]
+    threads: u16,
     /// The modules to use, in order, such as simplex,icp,coverings
     #[arg(long, value_name = "LIST")]
     strategy: Option<Strategy>,
     /// Seed the search [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Stop optimising at upper - lower <= G * max(1, |upper|)
-    #[arg(long, value_name = "G", value_parser = non_negative, default_value = "1e-6")]
-    gap: Rational,
-    /// In optimisation, read f = 0 as |f| <= E
-    #[arg(long, value_name = "E", value_parser = non_negative, default_value = "0")]
-    equality_tolerance: Rational,
     /// The optimiser's methods, such as bounder=affine,splitter=gradient
     #[arg(long, value_name = "LIST", value_parser = optimizer)]
     optimizer: Option<optimize::Options>,
+    /// The method for quantifiers: samples, round-robin, split-worst or split-all
+    #[arg(long, value_name = "NAME", default_value_t)]
+    forall_method: exists_forall::Method,
     /// With all solutions, do not split a box below this relative width
     #[arg(long, value_name = "W", value_parser = positive)]
     box_width: Option<Rational>,
@@ -109,9 +139,27 @@ pub(crate) struct Search {
 }
 
 #[derive(Args)]
-pub(crate) struct Linearize {
+pub(crate) struct Check {
+    /// The SMT-LIB script or Minibex model
+    problem: PathBuf,
+    /// The file that --certificate wrote
+    pub(crate) certificate: PathBuf,
     #[command(flatten)]
-    pub(crate) common: Common,
+    pub(crate) limits: LimitArguments,
+    #[command(flatten)]
+    pub(crate) meaning: Meaning,
+}
+
+#[derive(Args)]
+pub(crate) struct Linearize {
+    /// An SMT-LIB script or a Minibex model; none or - means standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) limits: LimitArguments,
+    /// Print counters to standard error
+    #[arg(long)]
+    pub(crate) stats: bool,
     /// Tighten the polyhedron this many times
     #[arg(long, value_name = "N")]
     rounds: Option<u32>,
@@ -125,8 +173,14 @@ pub(crate) struct Linearize {
 
 #[derive(Args)]
 pub(crate) struct Plot {
+    /// An SMT-LIB script or a Minibex model; none or - means standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
     #[command(flatten)]
-    pub(crate) common: Common,
+    pub(crate) limits: LimitArguments,
+    /// Print counters to standard error
+    #[arg(long)]
+    pub(crate) stats: bool,
     /// The picture to write: SVG, or for a name ending in .dot the history tree
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: PathBuf,
@@ -146,6 +200,8 @@ pub(crate) struct Plot {
     #[arg(long)]
     pub(crate) linearize: bool,
     #[command(flatten)]
+    pub(crate) meaning: Meaning,
+    #[command(flatten)]
     pub(crate) search: Search,
 }
 
@@ -158,35 +214,50 @@ enum DivisionByZero {
 impl Arguments {
     /// The file to read, unless that is standard input.
     pub(crate) fn file(&self) -> Option<&Path> {
-        let common = match &self.task {
-            Some(Task::Linearize(arguments)) => &arguments.common,
-            Some(Task::Plot(arguments)) => &arguments.common,
-            None | Some(Task::Completions { .. }) => &self.solve.common,
+        let file = match &self.task {
+            Some(Task::Check(arguments)) => Some(&arguments.problem),
+            Some(Task::Linearize(arguments)) => arguments.file.as_ref(),
+            Some(Task::Plot(arguments)) => arguments.file.as_ref(),
+            _ => self.solve.file.as_ref(),
         };
-        common.file.as_deref().filter(|&path| path != "-")
+        file.map(PathBuf::as_path).filter(|&path| path != "-")
     }
 }
 
-impl Search {
-    /// The options that the command line sets, laid over those of the input.
+impl Meaning {
+    /// Lays these options over those of the input.
     pub(crate) fn apply(&self, mut options: Options, language: Language) -> Options {
         if let Some(delta) = &self.precision {
             options = options.with_precision(delta.clone());
         }
+        if let Some(shard) = self.shard {
+            options = options.with_shard(shard);
+        }
+        let division = match (self.division_by_zero, language) {
+            (Some(DivisionByZero::Undefined), _) | (None, Language::Minibex) => Division::Undefined,
+            _ => Division::Unspecified,
+        };
+        options
+            .with_division(division)
+            .with_gap(self.gap.clone())
+            .with_equality_tolerance(self.equality_tolerance.clone())
+    }
+}
+
+impl Search {
+    /// Lays these options over those of the input.
+    pub(crate) fn apply(&self, mut options: Options) -> Options {
         if let Some(strategy) = &self.strategy {
             options = options.with_strategy(strategy.clone());
         }
         if let Some(seed) = self.seed {
             options = options.with_seed(seed);
         }
-        let division = match (self.division_by_zero, language) {
-            (Some(DivisionByZero::Undefined), _) | (None, Language::Minibex) => Division::Undefined,
-            _ => Division::Unspecified,
-        };
-        let optimize = (self.optimizer.clone().unwrap_or_default())
-            .with_gap(self.gap.to_f64_down())
-            .with_equality_tolerance(self.equality_tolerance.clone());
-        options.with_division(division).with_optimize(optimize).with_solutions(self.solutions(None))
+        options
+            .with_threads(self.threads.into())
+            .with_optimize(self.optimizer.clone().unwrap_or_default())
+            .with_exists_forall(exists_forall::Options::new().with_method(self.forall_method))
+            .with_solutions(self.solutions(None))
     }
 
     /// The options for all solutions, with `max_boxes` unless the command line gives that.
@@ -214,6 +285,14 @@ impl Linearize {
             None => options,
         }
     }
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parts =
+        text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    parts
+        .and_then(|(index, count)| Shard::new(index, count))
+        .ok_or("expected I/N with I from 1 to N, as in 2/8")
 }
 
 fn optimizer(text: &str) -> Result<optimize::Options, String> {

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use boxwood::syntax::smtlib::print_string;
 use boxwood::syntax::{self, Position};
 
 use crate::input::Input;
@@ -19,8 +20,10 @@ pub(crate) enum Failure {
     Unreadable(io::Error),
     /// The input has an error, which is not yet printed.
     Invalid(Option<Position>, String),
-    /// An interactive session went on after errors.
-    AlreadyReported,
+    /// The reports to merge have an error. The text says where.
+    Reports(String),
+    /// What went wrong is printed already.
+    Status(u8),
     Interrupted,
     Output(io::Error),
 }
@@ -35,7 +38,8 @@ impl Failure {
                 writeln!(io::stderr(), "error: {cause}").ok();
                 return USAGE_STATUS.into();
             }
-            Self::AlreadyReported => Ok(()),
+            Self::Reports(cause) => writeln!(io::stdout(), "(error {})", print_string(&cause)),
+            Self::Status(status) => return status.into(),
             Self::Interrupted => return INTERRUPTED_STATUS.into(),
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 return ExitCode::SUCCESS;

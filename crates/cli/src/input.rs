@@ -25,6 +25,11 @@ impl Input {
         self.path.is_none()
     }
 
+    /// Whether this is the file at a canonical path.
+    pub(crate) fn is_file(&self, canonical: &Path) -> bool {
+        self.path.as_ref().is_some_and(|path| path.canonicalize().is_ok_and(|own| own == canonical))
+    }
+
     pub(crate) fn name(&self) -> String {
         self.path.as_ref().map_or("<stdin>".into(), |path| printable(&path.to_string_lossy()))
     }

@@ -12,7 +12,7 @@ use boxwood::Budget;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
-use crate::arguments::Common;
+use crate::arguments::LimitArguments;
 use crate::failure::{Failure, INTERRUPTED_STATUS};
 
 pub(crate) struct Limits {
@@ -23,7 +23,7 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
-    pub(crate) fn new(arguments: &Common) -> Self {
+    pub(crate) fn new(arguments: &LimitArguments) -> Self {
         let interrupted = Arc::new(AtomicBool::new(false));
         let exit_on_interrupt = Arc::new(AtomicBool::new(true));
         // The actions run in this order. If they cannot be installed, Ctrl-C just ends the process.

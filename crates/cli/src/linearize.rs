@@ -15,7 +15,7 @@ use crate::limits::Limits;
 use crate::output::statistics;
 
 pub(crate) fn run(input: &Input, arguments: &Linearize) -> Result<(), Failure> {
-    let (start, limits) = (Instant::now(), Limits::new(&arguments.common));
+    let (start, limits) = (Instant::now(), Limits::new(&arguments.limits));
     let (problem, _) = input.read_problem()?;
     let mut result = Problem::default();
     result.variables.clone_from(&problem.variables);
@@ -37,7 +37,7 @@ pub(crate) fn run(input: &Input, arguments: &Linearize) -> Result<(), Failure> {
     if let Stop::Exhausted(limit) = enclosure.stop() {
         notes += &format!("; Stopped early: {limit}.\n");
     }
-    if arguments.common.stats {
+    if arguments.stats {
         statistics::print(&enclosure.statistics().counters(), start.elapsed())?;
     }
     write!(io::stdout(), "{notes}{}", smtlib::print_problem(&result))?;

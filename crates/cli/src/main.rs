@@ -1,6 +1,7 @@
 //! The `boxwood` command: arguments, input and printing. The algorithms are in the library.
 
 mod arguments;
+mod check;
 mod failure;
 mod input;
 mod limits;
@@ -9,12 +10,13 @@ mod minibex;
 mod output;
 mod plot;
 mod progress;
+mod run;
 mod script;
+mod shards;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use boxwood::syntax::Language;
 use clap::{CommandFactory, Parser};
 
 use crate::arguments::{Arguments, Task};
@@ -24,18 +26,17 @@ use crate::input::Input;
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let input = Input::new(arguments.file());
-    match run(&arguments, &input) {
+    match perform(&arguments, &input) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(&input),
     }
 }
 
-fn run(arguments: &Arguments, input: &Input) -> Result<(), Failure> {
+fn perform(arguments: &Arguments, input: &Input) -> Result<(), Failure> {
     match &arguments.task {
-        None => match input.open()? {
-            (source, Language::Minibex) => minibex::run(source, &arguments.solve),
-            (source, _) => script::run(source, input, &arguments.solve),
-        },
+        None => run::solve(input, &arguments.solve),
+        Some(Task::Check(arguments)) => check::run(input, arguments),
+        Some(Task::Merge { reports }) => shards::merge(reports),
         Some(Task::Linearize(arguments)) => linearize::run(input, arguments),
         Some(Task::Plot(arguments)) => plot::run(input, arguments),
         Some(Task::Completions { shell }) => {

@@ -3,6 +3,7 @@
 //! | Problem | Engine |
 //! | --- | --- |
 //! | With an objective | `optimize` |
+//! | With a quantifier | `exists-forall` |
 //! | All solutions | `icp` |
 //! | Any other | `smt` |
 
@@ -16,7 +17,10 @@ use boxwood_num::Rational;
 use boxwood_optimize::{Progress, Status, Stop};
 use boxwood_smt::{Model, Value};
 use boxwood_syntax::Objective;
-use {boxwood_icp as icp, boxwood_optimize as optimize, boxwood_smt as smt};
+use {
+    boxwood_exists_forall as exists_forall, boxwood_icp as icp, boxwood_optimize as optimize,
+    boxwood_smt as smt,
+};
 
 use crate::{Optimum, OptimumStatus, Options, Reason, Report, Verdict};
 
@@ -33,11 +37,20 @@ pub(crate) struct Job<'a> {
 
 impl Job<'_> {
     pub(crate) fn decide(&self) -> Report {
-        self.decide_ground()
+        if self.has_quantifier() { self.decide_quantified() } else { self.decide_ground() }
     }
 
     /// Positions of the `tracked` formulas that refute the job's formulas, if that can be told.
     pub(crate) fn core(&self, tracked: &[Term]) -> Option<Vec<usize>> {
+        let all = [tracked, self.formulas].concat();
+        let whole = Job { formulas: &all, ..*self };
+        if whole.has_quantifier() {
+            let exists_forall::Verdict::Unsat { core } = whole.solve_quantified().into_verdict()
+            else {
+                return None;
+            };
+            return Some(core.into_iter().filter(|&position| position < tracked.len()).collect());
+        }
         let query = smt::Query::new(self.formulas).with_tracked(tracked);
         match smt::check(self.terms, &query, &self.options.smt(), self.budget).into_verdict() {
             smt::Verdict::Unsat { core } => Some(core),
@@ -138,6 +151,26 @@ impl Job<'_> {
                 Report::unknown(Reason::Limit(limit))
             }
             smt::Verdict::Unknown(cause) => gave_up(cause),
+            _ => gave_up(INCOMPLETE),
+        };
+        Report { counters, ..report }
+    }
+
+    fn solve_quantified(&self) -> exists_forall::Report {
+        exists_forall::solve(self.terms, self.formulas, &self.options.exists_forall(), self.budget)
+    }
+
+    fn decide_quantified(&self) -> Report {
+        use exists_forall::{Reason as Cause, Verdict as Found};
+        let found = self.solve_quantified();
+        let (counters, points) = (found.statistics().counters(), Vec::new());
+        let report = match found.into_verdict() {
+            Found::Sat(model) => Report::with_model(Verdict::Sat, model),
+            Found::Unsat { .. } => {
+                Report { refuting_points: points, ..Report::new(Verdict::Unsat) }
+            }
+            Found::Unknown(Cause::Limit(limit)) => Report::unknown(Reason::Limit(limit)),
+            Found::Unknown(cause) => gave_up(cause),
             _ => gave_up(INCOMPLETE),
         };
         Report { counters, ..report }

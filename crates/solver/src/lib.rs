@@ -1,13 +1,18 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(feature = "certificate")]
+mod certify;
 mod dispatch;
 mod linearize;
 mod options;
 mod report;
+mod shard;
 mod solver;
 
 pub use boxwood_budget::{Budget, CancelToken, Exhausted};
 pub use boxwood_cad::Algebraic;
+#[cfg(feature = "certificate")]
+pub use boxwood_certificate as certificate;
 pub use boxwood_expr::{Division, Expr, Sort, Term, Var};
 pub use boxwood_interval::Interval;
 pub use boxwood_num::Rational;
@@ -15,9 +20,10 @@ pub use boxwood_smt::{Model, Strategy, Value};
 pub use linearize::Linearization;
 pub use options::Options;
 pub use report::{Optimum, OptimumStatus, Reason, Report, Verdict};
+pub use shard::Shard;
 pub use solver::Solver;
 pub use {
-    boxwood_expr as expr, boxwood_handelman as handelman, boxwood_icp as icp,
-    boxwood_interval as interval, boxwood_num as num, boxwood_optimize as optimize,
-    boxwood_smt as smt, boxwood_syntax as syntax,
+    boxwood_exists_forall as exists_forall, boxwood_expr as expr, boxwood_handelman as handelman,
+    boxwood_icp as icp, boxwood_interval as interval, boxwood_num as num,
+    boxwood_optimize as optimize, boxwood_smt as smt, boxwood_syntax as syntax,
 };

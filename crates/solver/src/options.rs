@@ -4,18 +4,46 @@ use boxwood_expr::Division;
 use boxwood_icp::SolutionOptions;
 use boxwood_num::Rational;
 use boxwood_smt::Strategy;
-use {boxwood_optimize as optimize, boxwood_smt as smt};
+use {boxwood_exists_forall as exists_forall, boxwood_optimize as optimize, boxwood_smt as smt};
+
+use crate::Shard;
 
 /// What a check may answer, and how it searches.
 ///
-/// The division and the seed that are set here replace those in the options of each engine.
-#[derive(Clone, Debug, Default)]
+/// What is set here replaces the same setting in the options of each engine.
+#[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) division: Division,
+    pub(crate) precision: Option<Rational>,
+    pub(crate) gap: Rational,
+    pub(crate) equality_tolerance: Rational,
+    pub(crate) shard: Option<Shard>,
+    room_to_certify: bool,
     seed: u64,
+    threads: usize,
     smt: smt::Options,
     optimize: optimize::Options,
+    exists_forall: exists_forall::Options,
     solutions: SolutionOptions,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            division: Division::Unspecified,
+            precision: None,
+            gap: Rational::ratio(1, 1_000_000),
+            equality_tolerance: Rational::zero(),
+            shard: None,
+            room_to_certify: false,
+            seed: 0,
+            threads: 1,
+            smt: Default::default(),
+            optimize: Default::default(),
+            exists_forall: Default::default(),
+            solutions: Default::default(),
+        }
+    }
 }
 
 impl Options {
@@ -28,7 +56,7 @@ impl Options {
     /// A `delta` that is not positive allows nothing.
     #[must_use]
     pub fn with_precision(self, delta: Rational) -> Self {
-        Self { smt: self.smt.with_precision(delta), ..self }
+        Self { precision: Some(delta).filter(Rational::is_positive), ..self }
     }
 
     /// Sets the meaning of division by zero.
@@ -49,10 +77,48 @@ impl Options {
         Self { seed, ..self }
     }
 
-    /// Sets how an objective is optimised: the gap, the tolerance on equations and the methods.
+    /// Lets a hard problem use this many threads, or with 0 all cores. The default is 1. With more,
+    /// the model may differ from run to run.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        Self { threads: if threads == 0 { cores() } else { threads }, ..self }
+    }
+
+    /// Confines checks to one part of the problem. Every answer is then about that part alone.
+    #[must_use]
+    pub fn with_shard(self, shard: Shard) -> Self {
+        Self { shard: Some(shard), ..self }
+    }
+
+    /// Stops optimising at `upper - lower <= gap * max(1, |upper|)`. The default is 1e-6.
+    #[must_use]
+    pub fn with_gap(self, gap: Rational) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// In optimisation, reads each equation `a = b` as `|a - b| <= tolerance`. The default is 0.
+    #[must_use]
+    pub fn with_equality_tolerance(self, tolerance: Rational) -> Self {
+        Self { equality_tolerance: tolerance, ..self }
+    }
+
+    /// Optimises to half the gap, which leaves the other half to the search for a certificate.
+    #[must_use]
+    pub fn with_room_to_certify(self, room_to_certify: bool) -> Self {
+        Self { room_to_certify, ..self }
+    }
+
+    /// Chooses the optimiser's methods.
     #[must_use]
     pub fn with_optimize(self, optimize: optimize::Options) -> Self {
         Self { optimize, ..self }
+    }
+
+    /// Sets how quantified formulas are decided.
+    #[must_use]
+    pub fn with_exists_forall(self, exists_forall: exists_forall::Options) -> Self {
+        Self { exists_forall, ..self }
     }
 
     /// Sets how finely [all solutions](crate::Solver::all_solutions) are enclosed.
@@ -61,17 +127,37 @@ impl Options {
         Self { solutions, ..self }
     }
 
+    /// The meaning of division by zero.
+    pub fn division(&self) -> Division {
+        self.division
+    }
+
+    /// The delta, if [`Verdict::DeltaSat`](crate::Verdict::DeltaSat) is allowed.
+    pub fn precision(&self) -> Option<&Rational> {
+        self.precision.as_ref()
+    }
+
     pub(crate) fn smt(&self) -> smt::Options {
+        let delta = self.precision.clone().unwrap_or_default();
+        self.exact_smt().with_precision(delta).with_threads(self.threads)
+    }
+
+    fn exact_smt(&self) -> smt::Options {
         self.smt.clone().with_division(self.division).with_seed(self.seed)
     }
 
     pub(crate) fn optimize(&self) -> optimize::Options {
-        // Bounds on an optimum need points that are really feasible.
-        let exact = self.smt().with_precision(Rational::zero());
-        self.optimize.clone().with_division(self.division).with_smt(exact)
+        let gap = self.gap.to_f64_down() * if self.room_to_certify { 0.5 } else { 1.0 };
+        let options = self.optimize.clone().with_division(self.division).with_smt(self.exact_smt());
+        options.with_gap(gap).with_equality_tolerance(self.equality_tolerance.clone())
+    }
+
+    pub(crate) fn exists_forall(&self) -> exists_forall::Options {
+        let options = self.exists_forall.clone().with_division(self.division);
+        options.with_seed(self.seed)
     }
 
     pub(crate) fn solutions(&self) -> SolutionOptions {
-        self.solutions.clone().with_division(self.division)
+        self.solutions.clone().with_division(self.division).with_threads(self.threads)
     }
 }

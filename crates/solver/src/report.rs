@@ -3,8 +3,10 @@
 use std::fmt;
 
 use boxwood_budget::Exhausted;
+use boxwood_expr::Var;
 use boxwood_icp::Solutions;
 use boxwood_interval::Interval;
+use boxwood_num::Rational;
 use boxwood_smt::Model;
 
 /// The answer to a check.
@@ -103,6 +105,7 @@ pub struct Report {
     pub(crate) model: Option<Model>,
     pub(crate) optimum: Option<Optimum>,
     pub(crate) solutions: Option<Solutions>,
+    pub(crate) refuting_points: Vec<Vec<(Var, Rational)>>,
     pub(crate) counters: Vec<(&'static str, u64)>,
 }
 
@@ -114,6 +117,7 @@ impl Report {
             model: None,
             optimum: None,
             solutions: None,
+            refuting_points: Vec::new(),
             counters: Vec::new(),
         }
     }
@@ -149,6 +153,11 @@ impl Report {
     /// Boxes that hold every solution, if [all](crate::Solver::all_solutions) were asked for.
     pub fn solutions(&self) -> Option<&Solutions> {
         self.solutions.as_ref()
+    }
+
+    /// After `Unsat` with quantifiers, values of bound variables whose instances led to it.
+    pub fn refuting_points(&self) -> &[Vec<(Var, Rational)>] {
+        &self.refuting_points
     }
 
     /// Counters of the engines that ran, with names such as `sat.conflicts`.

@@ -112,9 +112,9 @@ impl Solver {
         budget: &Budget,
         mut progress: impl FnMut(&Progress),
     ) -> Report {
-        let (terms, formulas) = (&self.context.terms(), &self.formulas(assumptions));
-        let job = Job { terms, formulas, options, budget };
-        match self.stack.borrow().objective {
+        let formulas = &self.formulas(assumptions, options);
+        let job = Job { terms: &self.context.terms(), formulas, options, budget };
+        match self.objective() {
             Some(objective) => job.optimize(objective, &mut progress),
             None => job.decide(),
         }
@@ -123,8 +123,8 @@ impl Solver {
     /// Encloses all solutions in boxes over `variables`, which must be real and include all those
     /// of the assertions. The objective is ignored.
     pub fn all_solutions(&self, variables: &[Var], options: &Options, budget: &Budget) -> Report {
-        Job { terms: &self.context.terms(), formulas: &self.formulas(&[]), options, budget }
-            .enclose(variables)
+        let formulas = &self.formulas(&[], options);
+        Job { terms: &self.context.terms(), formulas, options, budget }.enclose(variables)
     }
 
     /// Encloses all solutions in a polyhedron. If the budget runs out it is only less tight.
@@ -133,13 +133,18 @@ impl Solver {
         options: &boxwood_handelman::Options,
         budget: &Budget,
     ) -> Linearization {
-        Linearization::new(&mut self.context.terms_mut(), &self.formulas(&[]), options, budget)
+        Linearization::new(
+            &mut self.context.terms_mut(),
+            &self.stack.borrow().assertions,
+            options,
+            budget,
+        )
     }
 
     /// After an `Unsat` verdict under `assumptions`, those of `candidates` that it needs.
     ///
     /// Each candidate is an assertion or an assumption; the others are taken for granted. The
-    /// result is minimal unless the budget runs out or a quantifier is involved.
+    /// result is minimal unless the budget runs out or there are quantifiers.
     pub fn unsat_core(
         &self,
         assumptions: &[Term],
@@ -148,7 +153,7 @@ impl Solver {
         budget: &Budget,
     ) -> Vec<Term> {
         let optional: FxHashSet<Term> = candidates.iter().copied().collect();
-        let mut granted = self.formulas(assumptions);
+        let mut granted = self.formulas(assumptions, options);
         granted.retain(|formula| !optional.contains(formula));
         let job = Job { terms: &self.context.terms(), formulas: &granted, options, budget };
         match job.core(candidates) {
@@ -164,8 +169,31 @@ impl Solver {
         report.model()?.evaluate(&self.context.terms(), term, budget).ok()?
     }
 
-    fn formulas(&self, assumptions: &[Term]) -> Vec<Term> {
-        [&self.stack.borrow().assertions, assumptions].concat()
+    /// The objective in force.
+    pub fn objective(&self) -> Option<Objective> {
+        self.stack.borrow().objective
+    }
+
+    /// A copy of the assertions, with these assumptions, and the objective: for printing, say.
+    pub fn problem(&self, assumptions: &[Term]) -> Problem {
+        let mut problem = Problem::default();
+        problem.terms.clone_from(&self.context.terms());
+        problem.assertions = [&self.stack.borrow().assertions, assumptions].concat();
+        problem.objective = self.objective();
+        let goal =
+            self.objective().map(|(Objective::Minimize(term) | Objective::Maximize(term))| term);
+        problem.variables =
+            problem.terms.free_variables(&[&problem.assertions, goal.as_slice()].concat());
+        problem
+    }
+
+    /// The assertions, the assumptions and the bounds of the shard.
+    pub(crate) fn formulas(&self, assumptions: &[Term], options: &Options) -> Vec<Term> {
+        let mut formulas = [&self.stack.borrow().assertions, assumptions].concat();
+        if let Some(shard) = options.shard {
+            formulas.extend(shard.bounds(&mut self.context.terms_mut(), &formulas));
+        }
+        formulas
     }
 
     fn term(&self, expr: impl IntoExpr, is_formula: bool) -> Term {

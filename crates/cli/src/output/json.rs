@@ -4,15 +4,21 @@ use std::time::Duration;
 
 use boxwood::expr::Terms;
 use boxwood::icp::{BoxKind, SolutionBox};
-use boxwood::{Interval, Report, Sort, Value, Var};
+use boxwood::{Interval, Report, Solver, Sort, Value, Var};
 use serde_json::{Map, Value as Json, json};
 
-use super::{box_kind_name, printable_bounds, smtlib, statistics};
+use super::{box_kind_name, is_maximum, printable_bounds, smtlib, statistics};
 
-const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 1;
 
 /// An infinite bound becomes `null`, as JSON has no infinity.
-pub(crate) fn report(terms: &Terms, variables: &[Var], report: &Report, elapsed: Duration) -> Json {
+pub(crate) fn report(
+    solver: &Solver,
+    variables: &[Var],
+    report: &Report,
+    elapsed: Duration,
+) -> Json {
+    let terms = &*solver.context().terms();
     let model = report.model().map(|model| {
         let entry =
             |&var: &Var| (terms.name(var).into(), value(&model.value(terms, var), terms.sort(var)));
@@ -28,6 +34,8 @@ pub(crate) fn report(terms: &Terms, variables: &[Var], report: &Report, elapsed:
         let [lower, upper] = printable_bounds(optimum.bounds());
         json["objective"] =
             json!({ "status": optimum.status().to_string(), "lower": lower, "upper": upper });
+        json["objective"]["sense"] =
+            if is_maximum(solver) { "maximize" } else { "minimize" }.into();
     }
     if let Some(solutions) = report.solutions() {
         json["roots"] =

@@ -1,12 +1,14 @@
 //! Answers as text and as JSON.
 
+pub(crate) mod file;
 pub(crate) mod json;
 pub(crate) mod plain;
 pub(crate) mod smtlib;
 pub(crate) mod statistics;
 
 use boxwood::icp::BoxKind;
-use boxwood::{Interval, Rational, Verdict};
+use boxwood::syntax::Objective;
+use boxwood::{Interval, Rational, Solver};
 
 const BOX_KINDS: [(BoxKind, &str); 5] = [
     (BoxKind::Unique, "unique"),
@@ -20,12 +22,8 @@ fn box_kind_name(kind: BoxKind) -> &'static str {
     BOX_KINDS.iter().find(|(known, _)| *known == kind).map_or("other", |(_, name)| name)
 }
 
-/// The line of a verdict. That of `delta-sat` is dReal's.
-pub(crate) fn verdict(verdict: Verdict, precision: Option<&Rational>) -> String {
-    match (verdict, precision) {
-        (Verdict::DeltaSat, Some(delta)) => format!("{verdict} with delta = {}", delta.to_f64()),
-        _ => verdict.to_string(),
-    }
+pub(crate) fn is_maximum(solver: &Solver) -> bool {
+    matches!(solver.objective(), Some(Objective::Maximize(_)))
 }
 
 /// Bounds that hold both as floats and as the shortest decimals that print them.

@@ -1,29 +1,28 @@
 //! The results of a Minibex model, in its own notation.
 
-use boxwood::expr::Terms;
 use boxwood::icp::{BoxKind, SolutionBox, Solutions};
-use boxwood::{Interval, Optimum, OptimumStatus, Report, Value, Var};
+use boxwood::{Interval, Optimum, OptimumStatus, Report, Solver, Value, Var};
 
-use super::{BOX_KINDS, printable_bounds};
+use super::{BOX_KINDS, box_kind_name, is_maximum, printable_bounds};
 
 /// The lines after the verdict. The boxes of a region, which run to thousands, are listed only if
 /// `lists_all`.
 pub(crate) fn details(
-    terms: &Terms,
+    solver: &Solver,
     variables: &[Var],
     report: &Report,
-    is_maximum: bool,
     lists_all: bool,
 ) -> Vec<String> {
+    let terms = &*solver.context().terms();
     let mut lines = Vec::from_iter(report.reason().map(|reason| format!("reason: {reason}")));
-    lines.extend(report.optimum().and_then(|found| optimum(found, is_maximum)));
+    lines.extend(report.optimum().and_then(|found| optimum(found, is_maximum(solver))));
     if let Some(solutions) = report.solutions() {
         lines.push(summary(solutions));
         let is_listed = |found: &&SolutionBox| {
             lists_all || matches!(found.kind(), BoxKind::Unique | BoxKind::Cluster)
         };
         for (number, found) in (1..).zip(solutions.boxes().iter().filter(is_listed)) {
-            lines.push(format!("box {number}: {}", super::box_kind_name(found.kind())));
+            lines.push(format!("box {number}: {}", box_kind_name(found.kind())));
             let ranges = variables.iter().zip(found.bounds());
             lines.extend(
                 ranges.map(|(&var, &bounds)| format!("  {} {}", terms.name(var), range(bounds))),

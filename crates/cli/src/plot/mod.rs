@@ -4,10 +4,9 @@ mod draw;
 mod geometry;
 mod scene;
 
-use std::fs;
 use std::time::Instant;
 
-use boxwood::expr::{Expander, Terms};
+use boxwood::expr::Expander;
 use boxwood::syntax::Problem;
 use boxwood::{Budget, Options, Sort, Var, icp};
 
@@ -16,6 +15,7 @@ use crate::arguments::Plot;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::limits::Limits;
+use crate::output::file::OutputFile;
 use crate::output::statistics;
 
 /// Work for a history tree, which stays small enough to lay out: about 0.1 s.
@@ -24,7 +24,8 @@ const TREE_WORK: u64 = 10_000_000;
 type Counters = Vec<(&'static str, u64)>;
 
 pub(crate) fn run(input: &Input, arguments: &Plot) -> Result<(), Failure> {
-    let (start, limits) = (Instant::now(), Limits::new(&arguments.common));
+    let (start, limits) = (Instant::now(), Limits::new(&arguments.limits));
+    let file = OutputFile::new(&arguments.output, input)?;
     let (problem, language) = input.read_problem()?;
     let wants_tree =
         arguments.output.extension().is_some_and(|end| end.eq_ignore_ascii_case("dot"));
@@ -33,18 +34,16 @@ pub(crate) fn run(input: &Input, arguments: &Plot) -> Result<(), Failure> {
             return history_tree(problem, &budget.with_work(TREE_WORK));
         }
         let axes = choose_axes(&problem, arguments)?;
-        let options = arguments.search.apply(Options::new(), language);
+        let options = arguments.search.apply(arguments.meaning.apply(Options::new(), language));
         let scene = Scene::new(problem, axes, arguments, options, &budget)?;
         let picture =
             draw::svg(&scene).map_err(|error| Failure::Output(std::io::Error::other(error)))?;
         Ok((picture, scene.counters))
     })?;
-    if arguments.common.stats {
+    if arguments.stats {
         statistics::print(&counters, start.elapsed())?;
     }
-    fs::write(&arguments.output, picture).map_err(|error| {
-        std::io::Error::other(format!("{}: {error}", arguments.output.display()))
-    })?;
+    file.write(&picture)?;
     limits.stop_if_interrupted()
 }
 
@@ -70,8 +69,10 @@ fn choose_axes(problem: &Problem, arguments: &Plot) -> Result<[usize; 2], Failur
 
 fn history_tree(problem: Problem, budget: &Budget) -> Result<(String, Counters), Failure> {
     let Problem { mut terms, assertions, .. } = problem;
-    let (mut solver, mut expander) =
-        (icp::solver::Solver::new(Default::default()), Expander::new());
+    let (mut solver, mut expander) = (
+        icp::solver::Solver::new(icp::solver::Options::default().with_full_history(true)),
+        Expander::new(),
+    );
     for conjunct in terms.conjuncts(&assertions) {
         let Ok(Some(constraint)) = expander.constraint(&terms, conjunct, budget) else {
             return Err(Failure::Invalid(
@@ -84,7 +85,7 @@ fn history_tree(problem: Problem, budget: &Budget) -> Result<(String, Counters),
     }
     // The tree is wanted whatever the outcome.
     solver.check(budget).ok();
-    let name = |terms: &Terms, var: Var| terms.name(var).to_owned();
-    let graphs = solver.histories().map(|history| history.to_dot(|var| name(&terms, var)));
+    let name = |var: Var| terms.name(var).to_owned();
+    let graphs = solver.histories().map(|history| history.to_dot(name));
     Ok((graphs.collect(), solver.statistics().counters()))
 }

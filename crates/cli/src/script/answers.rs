@@ -7,16 +7,17 @@ use boxwood::{Exhausted, Model, OptimumStatus, Reason, Sort, Term, Verdict};
 
 use super::{Check, Response, Session, terms_of};
 use crate::output::smtlib::{self, list};
-use crate::output::statistics;
+use crate::output::{is_maximum, statistics};
 
 /// The text of an answer, or why there is none.
 type Answer = Result<String, String>;
 
-impl Session<'_> {
+impl Session<'_, '_> {
     pub(super) fn option(&self, keyword: &str) -> Response {
-        let global = (keyword == ":global-declarations").then(|| self.reader.global_declarations());
+        let global =
+            (keyword == ":global-declarations").then(|| self.state.reader.global_declarations());
         let value =
-            self.settings.get(keyword).map(String::from).or(global.map(|on| on.to_string()));
+            self.state.settings.get(keyword).map(String::from).or(global.map(|on| on.to_string()));
         value.map_or(Response::Unsupported, Response::Answer)
     }
 
@@ -27,7 +28,7 @@ impl Session<'_> {
             ":authors" => print_string("The Boxwood project"),
             ":error-behavior" if self.input.is_interactive() => "continued-execution".into(),
             ":error-behavior" => "immediate-exit".into(),
-            ":assertion-stack-levels" => self.levels.len().to_string(),
+            ":assertion-stack-levels" => self.state.levels.len().to_string(),
             ":all-statistics" => return Response::Answer(self.statistics()),
             ":reason-unknown" => match self.last.as_ref().and_then(|check| check.report.reason()) {
                 Some(Reason::Limit(Exhausted::Memory)) => "memout".into(),
@@ -48,16 +49,18 @@ impl Session<'_> {
     }
 
     pub(super) fn assertion_list(&self) -> String {
-        list(self.assertions.iter().map(|assertion| &assertion.formula.text), "\n ")
+        list(self.state.assertions.iter().map(|assertion| &assertion.formula.text), "\n ")
     }
 
     pub(super) fn model(&self) -> Answer {
-        let (terms, places) = (self.solver.context().terms(), self.settings.decimal_places());
-        Ok(smtlib::model(&terms, self.reader.constants(), self.last_model()?.1, places))
+        let (terms, places) =
+            (self.state.solver.context().terms(), self.state.settings.decimal_places());
+        Ok(smtlib::model(&terms, self.state.reader.constants(), self.last_model()?.1, places))
     }
 
     pub(super) fn objectives(&self) -> Answer {
-        let (Some(goal), Some(optimum)) = (&self.objective, self.last_check()?.report.optimum())
+        let (Some(goal), Some(optimum)) =
+            (&self.state.objective, self.last_check()?.report.optimum())
         else {
             return Ok("(objectives\n)".into());
         };
@@ -65,20 +68,23 @@ impl Session<'_> {
             OptimumStatus::Infeasible => {
                 return Err("there is no optimum: the last verdict is unsat".into());
             }
-            OptimumStatus::Unbounded if goal.is_maximum => smtlib::float(f64::INFINITY),
+            OptimumStatus::Unbounded if is_maximum(&self.state.solver) => {
+                smtlib::float(f64::INFINITY)
+            }
             OptimumStatus::Unbounded => smtlib::float(f64::NEG_INFINITY),
             _ => smtlib::interval(optimum.bounds()),
         };
-        Ok(format!("(objectives\n ({} {value})\n)", goal.text))
+        Ok(format!("(objectives\n ({goal} {value})\n)"))
     }
 
     pub(super) fn values(&self, asked: &[Quoted]) -> Answer {
         let (check, _) = self.last_model()?;
         let pairs = asked.iter().map(|Quoted { term, text, .. }| {
-            let value = self.search(|_, budget| self.solver.value(&check.report, *term, budget));
+            let value =
+                self.search(|_, budget| self.state.solver.value(&check.report, *term, budget));
             let value = value.ok_or_else(|| format!("the model gives no value to {text}"))?;
             let shown =
-                smtlib::value(&value, self.shown_sort(*term), self.settings.decimal_places());
+                smtlib::value(&value, self.shown_sort(*term), self.state.settings.decimal_places());
             Ok(format!("({text} {shown})"))
         });
         Ok(list(pairs.collect::<Result<Vec<_>, String>>()?, "\n "))
@@ -86,16 +92,16 @@ impl Session<'_> {
 
     /// A whole number has the sort Int, but where no integer is declared it prints as a Real.
     fn shown_sort(&self, term: Term) -> Sort {
-        let terms = self.solver.context().terms();
+        let terms = self.state.solver.context().terms();
         let has_integers =
-            || self.reader.constants().iter().any(|&var| terms.sort(var) == Sort::Int);
+            || self.state.reader.constants().iter().any(|&var| terms.sort(var) == Sort::Int);
         Some(terms.sort_of(term))
             .filter(|&sort| sort != Sort::Int || has_integers())
             .unwrap_or(Sort::Real)
     }
 
     pub(super) fn unsat_core(&self) -> Answer {
-        let named = self.assertions.iter().filter_map(|assertion| {
+        let named = self.state.assertions.iter().filter_map(|assertion| {
             Some((assertion.formula.term, print_symbol(assertion.name.as_ref()?).into_owned()))
         });
         self.core(named.collect())
@@ -119,8 +125,9 @@ impl Session<'_> {
         }
         let (assumed, terms): (_, Vec<_>) =
             (terms_of(&check.assumptions), candidates.iter().map(|c| c.0).collect());
-        let core = self
-            .search(|options, budget| self.solver.unsat_core(&assumed, &terms, options, budget));
+        let core = self.search(|options, budget| {
+            self.state.solver.unsat_core(&assumed, &terms, options, budget)
+        });
         let mut needed = BTreeSet::from_iter(core);
         Ok(list(
             candidates.iter().filter(|(term, _)| needed.remove(term)).map(|(_, label)| label),

@@ -1,0 +1,84 @@
+//! The statement that a check answers, and the evidence for its answer.
+
+use boxwood_budget::Budget;
+use boxwood_certificate::Statement;
+use boxwood_certificate::format::Check;
+use boxwood_expr::Term;
+use boxwood_interval::Interval;
+use boxwood_num::{Rational, Relation};
+use boxwood_smt::Certifier;
+use boxwood_syntax::Objective;
+
+use crate::{OptimumStatus, Options, Report, Solver, Verdict};
+
+/// How far a certified optimum's two ends lie from the best value found, in hundredths of the gap.
+/// The checker's own arithmetic needs a little room on one side, and the refutation a lot on the other.
+const ATTAINED_SLACK: i64 = 2;
+const BOUND_SLACK: i64 = 95;
+
+impl Solver {
+    /// What a check under these assumptions and options asks, for [`certificate::check`].
+    ///
+    /// [`certificate::check`]: boxwood_certificate::check
+    pub fn statement(&self, assumptions: &[Term], options: &Options) -> Statement {
+        let assumed = self.formulas(assumptions, options);
+        let mut statement = Statement::new(self.context().terms().clone(), &assumed)
+            .with_division(options.division);
+        if let Some(delta) = &options.precision {
+            statement = statement.with_precision(delta.clone());
+        }
+        let statement = match self.objective() {
+            Some(Objective::Minimize(term)) => statement.minimizing(term),
+            Some(Objective::Maximize(term)) => statement.maximizing(term),
+            None => return statement,
+        };
+        statement.with_gap(options.gap.clone()).with_equality_tolerance(&options.equality_tolerance)
+    }
+
+    /// The evidence for the report of a check with these assumptions and options. What the budget
+    /// does not suffice for is recorded as trusted.
+    ///
+    /// An optimum is much easier to certify after [`Options::with_room_to_certify`]. Of all
+    /// solutions, only the verdict is certified.
+    pub fn certify(
+        &self,
+        report: &Report,
+        assumptions: &[Term],
+        options: &Options,
+        budget: &Budget,
+    ) -> Check {
+        let statement = self.statement(assumptions, options);
+        let certifier = Certifier::new(&statement, budget);
+        match (report.verdict(), report.model(), report.optimum().zip(statement.objective())) {
+            (Verdict::Unsat, ..) => certifier.unsat(report.refuting_points()),
+            (Verdict::Sat, Some(model), None) => certifier.sat(model),
+            (Verdict::DeltaSat, Some(model), None) => certifier.delta_sat(model),
+            (_, Some(model), Some((optimum, (_, better))))
+                if optimum.status() == OptimumStatus::Optimal =>
+            {
+                match certified_ends(optimum.bounds(), better, &options.gap) {
+                    Some([attained, bound]) => certifier.optimum(model, &attained, &bound),
+                    None => certifier.unproved("the optimum is not finite"),
+                }
+            }
+            (Verdict::Sat, ..) => {
+                certifier.unproved("the objective is unbounded, or its gap is open")
+            }
+            _ => certifier.unproved("there is no answer"),
+        }
+    }
+}
+
+/// A value that the model attains, and a bound that nothing passes. `bounds` imply both.
+fn certified_ends(bounds: Interval, better: Relation, gap: &Rational) -> Option<[Rational; 2]> {
+    let is_minimum = better == Relation::Less;
+    let bounds = if is_minimum { bounds } else { -bounds };
+    let (proved, best) = (Rational::from_f64(bounds.lo())?, Rational::from_f64(bounds.hi())?);
+    let slack =
+        |hundredths| gap * best.abs().max(Rational::one()) * Rational::ratio(hundredths, 100);
+    let bound = (&best - slack(BOUND_SLACK)).min(proved);
+    let attained = &best + slack(ATTAINED_SLACK);
+    let is_within_gap = &attained - &bound <= slack(100);
+    let ends = [if is_within_gap { attained } else { best.clone() }, bound];
+    Some(if is_minimum { ends } else { ends.map(|end| -end) })
+}
