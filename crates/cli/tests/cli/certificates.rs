@@ -1,0 +1,54 @@
+//! `--certificate` and `boxwood check`.
+
+use std::fs;
+
+use crate::{run, save};
+
+const SCRIPT: &str = "(declare-const x Real) (assert (= (* x x) 2)) (check-sat)
+    (push) (assert (> x 2)) (check-sat) (pop) (maximize x) (check-sat-assuming ((<= 1 x 2)))";
+
+/// Solves a problem, and returns its path and that of its certificate.
+fn certify(name: &str, problem: &str) -> (String, String) {
+    let (problem, certificate) = (save(name, problem), save(&format!("{name}.json"), ""));
+    run(&["--certificate", &certificate, &problem], "");
+    (problem, certificate)
+}
+
+fn check(problem: &str, certificate: &str) -> (Option<i32>, String) {
+    let run = run(&["check", problem, certificate], "");
+    (run.status, run.out)
+}
+
+#[test]
+fn every_check_of_a_script_is_certified() {
+    let (problem, certificate) = certify("certified.smt2", SCRIPT);
+    assert_eq!(check(&problem, &certificate), (Some(0), "valid\n".into()));
+
+    let other = save("other.smt2", SCRIPT.replace("(> x 2)", "(> x 1)"));
+    let whole = fs::read(&certificate).unwrap();
+    let truncated = save("truncated.json", &whole[..whole.len() / 2]);
+    for (status, out) in [check(&other, &certificate), check(&problem, &truncated)] {
+        assert!(status == Some(1) && out.starts_with("invalid: "), "{out}");
+    }
+}
+
+#[test]
+fn the_minimum_of_a_model_is_certified() {
+    let (problem, certificate) =
+        certify("certified.mbx", "variables x in [0, 3]; minimize x^3 - 2*x;");
+    assert_eq!(check(&problem, &certificate), (Some(0), "valid\n".into()));
+}
+
+#[test]
+fn a_check_without_an_answer_is_incomplete() {
+    let script = format!("(set-option :reproducible-resource-limit 1) {SCRIPT}");
+    let (problem, certificate) = certify("unanswered.smt2", &script);
+    assert_eq!(check(&problem, &certificate), (Some(3), "incomplete: 3 trusted steps\n".into()));
+}
+
+#[test]
+fn the_input_is_never_overwritten() {
+    let problem = save("precious.smt2", SCRIPT);
+    assert_eq!(run(&["--certificate", &problem, &problem], "").status, Some(2));
+    assert_eq!(fs::read_to_string(problem).unwrap(), SCRIPT);
+}
