@@ -6,6 +6,11 @@ use boxwood_interval::ExactInterval;
 use boxwood_poly::Var;
 
 use super::ConstraintId;
+use super::component::Component;
+use super::explain::Explainer;
+use super::propagator::Propagator;
+use super::range::SIDES;
+use super::search::{Finding, Tools};
 
 /// A decision procedure that is called on candidate boxes. The solver trusts its answers.
 pub trait Backend {
@@ -36,4 +41,28 @@ pub enum BackendAnswer {
     },
     /// The backend could not tell.
     Unknown,
+}
+
+/// Puts the current box to the backend, if there is one.
+pub(super) fn consult(component: &Component, tools: &mut Tools) -> Result<Finding, Exhausted> {
+    let Some(backend) = &mut tools.backend else { return Ok(Finding::Undecided) };
+    tools.propagator.statistics.backend_calls += 1;
+    let Propagator { network, trail, .. } = &*tools.propagator;
+    let Component { atoms, variables, .. } = component;
+    let constraints: Vec<_> =
+        atoms.iter().map(|&at| (ConstraintId(at), &network.atoms[at].constraint)).collect();
+    let bounds: Vec<_> =
+        variables.iter().map(|&at| (network.var(at), trail.range(at).exact())).collect();
+    Ok(match backend.check(&constraints, &bounds, tools.budget)? {
+        BackendAnswer::Satisfiable => Finding::Accepted,
+        BackendAnswer::Unknown => Finding::Undecided,
+        BackendAnswer::Infeasible { constraints, bounds } => {
+            let mut explainer = Explainer::new(tools.propagator);
+            constraints.iter().for_each(|id| explainer.add_atom(id.0));
+            for &at in variables.iter().filter(|&&at| bounds.contains(&network.var(at))) {
+                SIDES.into_iter().for_each(|side| explainer.add_end(at, side));
+            }
+            Finding::Refuted(explainer.finish(tools.budget))
+        }
+    })
 }

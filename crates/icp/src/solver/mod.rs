@@ -9,6 +9,7 @@
 //! model is checked in exact arithmetic. Floating-point guesses only choose candidates, cuts and points.
 
 mod agenda;
+mod allowance;
 mod backend;
 mod component;
 mod explain;

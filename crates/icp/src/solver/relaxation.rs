@@ -124,6 +124,25 @@ impl Relaxation {
     }
 }
 
+/// The second phase of validation: a linear constraint that fails at its extreme point of the
+/// box, which is what the end of its enclosure gives, becomes a contraction candidate.
+pub(super) fn activate_violated(component: &Component, propagator: &mut Propagator) -> bool {
+    let mut activated = false;
+    for &index in &component.atoms {
+        let Propagator { network, trail, .. } = &*propagator;
+        let (atom, quantity) = (&network.atoms[index], network.atoms[index].quantity);
+        if component.sums.binary_search(&quantity).is_ok()
+            && !atom.admits(network.enclose(quantity, |part| trail.range(part)))
+        {
+            activated |= propagator.activate_definition(quantity);
+        }
+    }
+    if !activated {
+        propagator.agenda.clear();
+    }
+    activated
+}
+
 /// Asserts the bounds that `variable relation constant` implies. A disequality implies none.
 pub(super) fn assert_relation(
     simplex: &mut Simplex,

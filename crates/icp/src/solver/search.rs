@@ -10,17 +10,17 @@ use boxwood_interval::Interval;
 use boxwood_num::Rational;
 use boxwood_poly::{Polynomial, Var};
 
+use super::allowance::Allowance;
+use super::backend::{self, Backend};
 use super::component::Component;
-use super::explain::{Explainer, Explanation};
+use super::explain::Explanation;
 use super::history::{BoxStatus, History};
 use super::propagator::Propagator;
-use super::range::SIDES;
-use super::relaxation::Relaxation;
+use super::relaxation::{Relaxation, activate_violated};
 use super::scaling;
 use super::split::{self, Division};
 use super::trail::Cause;
 use super::witness::{self, Point, Probe};
-use super::{Backend, BackendAnswer, ConstraintId};
 
 /// A search whose tree outgrows this is given up, to bound its memory.
 const MAX_NODES: usize = 1 << 19;
@@ -46,34 +46,6 @@ pub(super) struct Tools<'a, 'b> {
     pub(super) probe: &'a mut Probe,
     pub(super) backend: Option<&'a mut (dyn Backend + 'b)>,
     pub(super) budget: &'a Budget,
-}
-
-/// Keeps a dear step to a share of the search's work, which grows with the step's successes.
-#[derive(Default)]
-struct Allowance {
-    spent: u64,
-    calls: u64,
-    successes: u64,
-}
-
-impl Allowance {
-    fn permits(&self, total: u64) -> bool {
-        let share = 0.1 + 2.0 * self.successes as f64 / (self.calls + 1) as f64;
-        self.spent as f64 <= share.min(0.75) * total as f64
-    }
-
-    fn run<T>(
-        &mut self,
-        budget: &Budget,
-        step: impl FnOnce() -> Result<Option<T>, Exhausted>,
-    ) -> Result<Option<T>, Exhausted> {
-        let start = budget.spent();
-        let result = step();
-        self.spent += budget.spent() - start;
-        self.calls += 1;
-        self.successes += u64::from(matches!(result, Ok(Some(_))));
-        result
-    }
 }
 
 /// The state of the search on one component.
@@ -299,8 +271,8 @@ impl Search {
             if let Some(finding) = self.examine(true, tools)? {
                 return Ok(Some(finding));
             }
-            if !self.activate_violated(tools.propagator) {
-                return self.consult_backend(tools).map(Some);
+            if !activate_violated(&self.component, tools.propagator) {
+                return backend::consult(&self.component, tools).map(Some);
             }
             if let Some(finding) = self.contract(node, tools)? {
                 return Ok(Some(finding));
@@ -336,25 +308,6 @@ impl Search {
         Ok(self.dives.run(budget, dive)?.map(Finding::Model))
     }
 
-    /// The second phase of validation: a linear constraint that fails at its extreme point of the
-    /// box, which is what the end of its enclosure gives, becomes a contraction candidate.
-    fn activate_violated(&self, propagator: &mut Propagator) -> bool {
-        let mut activated = false;
-        for &index in &self.component.atoms {
-            let Propagator { network, trail, .. } = &*propagator;
-            let (atom, quantity) = (&network.atoms[index], network.atoms[index].quantity);
-            if self.component.sums.binary_search(&quantity).is_ok()
-                && !atom.admits(network.enclose(quantity, |part| trail.range(part)))
-            {
-                activated |= propagator.activate_definition(quantity);
-            }
-        }
-        if !activated {
-            propagator.agenda.clear();
-        }
-        activated
-    }
-
     fn split(
         &mut self,
         node: usize,
@@ -373,29 +326,6 @@ impl Search {
             Constraint::new(Polynomial::var(var) - Polynomial::constant(cut), relation)
         };
         Some(Finding::Lifted(division.cases().map(case).collect()))
-    }
-
-    fn consult_backend(&self, tools: &mut Tools) -> Result<Finding, Exhausted> {
-        let Some(backend) = &mut tools.backend else { return Ok(Finding::Undecided) };
-        tools.propagator.statistics.backend_calls += 1;
-        let Propagator { network, trail, .. } = &*tools.propagator;
-        let Component { atoms, variables, .. } = &self.component;
-        let constraints: Vec<_> =
-            atoms.iter().map(|&at| (ConstraintId(at), &network.atoms[at].constraint)).collect();
-        let bounds: Vec<_> =
-            variables.iter().map(|&at| (network.var(at), trail.range(at).exact())).collect();
-        Ok(match backend.check(&constraints, &bounds, tools.budget)? {
-            BackendAnswer::Satisfiable => Finding::Accepted,
-            BackendAnswer::Unknown => Finding::Undecided,
-            BackendAnswer::Infeasible { constraints, bounds } => {
-                let mut explainer = Explainer::new(tools.propagator);
-                constraints.iter().for_each(|id| explainer.add_atom(id.0));
-                for &at in variables.iter().filter(|&&at| bounds.contains(&network.var(at))) {
-                    SIDES.into_iter().for_each(|side| explainer.add_end(at, side));
-                }
-                Finding::Refuted(explainer.finish(tools.budget))
-            }
-        })
     }
 
     fn record(&mut self, node: usize, Propagator { options, network, trail, .. }: &Propagator) {

@@ -18,9 +18,7 @@ use terms::TermSearch;
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("icp", |parameters| {
         let options = parameters::read(parameters)?;
-        let step = Step::module(move |_| Box::new(Icp::new(options.clone())));
-        // No other step can decide transcendental terms.
-        Ok(step.weighted_by(|profile| if profile.has_terms() { 2000 } else { 100 }))
+        Ok(Step::module(move |_| Box::new(Icp::new(options.clone()))))
     });
 }
 
