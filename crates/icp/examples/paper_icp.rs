@@ -142,8 +142,9 @@ impl Backend for Existence {
         let mut terms = boxwood_expr::Terms::new();
         let variables = ["x", "y"].map(|name| terms.declare(name, boxwood_expr::Sort::Real));
         let limits = bounds.iter().flat_map(|(var, range)| {
-            let ends =
-                [(range.enclosure().lo(), GreaterEqual), (range.enclosure().hi(), LessEqual)];
+            // Contraction can leave a box too thin for the test to fit inside it.
+            let roomy = range.enclosure() + Interval::new(-1e-9, 1e-9);
+            let ends = [(roomy.lo(), GreaterEqual), (roomy.hi(), LessEqual)];
             ends.into_iter().filter_map(|(end, relation)| {
                 let end = Polynomial::constant(Rational::from_f64(end)?);
                 Some(Constraint::new(Polynomial::var(*var) - end, relation))

@@ -4,6 +4,8 @@ use boxwood_icp::{Coordinate, Decider, Decision};
 use boxwood_num::Rational;
 use boxwood_num::Relation::{self, Equal, Greater, GreaterEqual, Less, LessEqual};
 
+use fastrand::Rng;
+
 use crate::support::variables;
 
 fn decider(context: &Context, unknowns: &[Expr], comparisons: &[(Expr, Relation)]) -> Decider {
@@ -97,4 +99,60 @@ fn touching_curves_are_delta_satisfiable_only_on_request() {
         panic!("expected a delta answer")
     };
     assert!(point[0].to_f64().sin() >= 0.999);
+}
+
+/// A random term with its value where the leaves have theirs, computed by the standard library.
+fn random_term<'a>(rng: &mut Rng, leaves: &[(Expr<'a>, f64)], depth: u32) -> (Expr<'a>, f64) {
+    if depth == 0 {
+        return leaves[rng.usize(..leaves.len())];
+    }
+    let ((a, x), (b, y)) =
+        (random_term(rng, leaves, depth - 1), random_term(rng, leaves, depth / 2));
+    match rng.u8(..10) {
+        0 => (a.sin() + b, x.sin() + y),
+        1 => (a.cos() * b, x.cos() * y),
+        2 => (a.tan() - b, x.tan() - y),
+        3 => (a.exp() - b, x.exp() - y),
+        4 => (a.sqrt() + b, x.sqrt() + y),
+        5 => (a.abs() - b, x.abs() - y),
+        6 => (a.atan() + b, x.atan() + y),
+        7 => (a / b, x / y),
+        _ => (a * b, x * y),
+    }
+}
+
+/// Each term is confined to a thin band around its value at a planted point, and in half the rounds
+/// the first is also required to leave its band.
+#[test]
+fn planted_solutions_are_never_refuted_and_contradictions_never_satisfied() {
+    let (mut rng, mut proved, mut refuted) = (Rng::with_seed(5), 0, 0);
+    for round in 0..400 {
+        let context = Context::new();
+        let unknowns = [context.real("x"), context.real("y")];
+        let leaves = unknowns.map(|unknown| (unknown, rng.f64() * 4.0 - 1.0));
+        let mut comparisons: Vec<_> =
+            unknowns.iter().flat_map(|&v| [(v + 2, Greater), (v - 4, Less)]).collect();
+        let planted: Vec<_> = (0..2).map(|_| random_term(&mut rng, &leaves, 2)).collect();
+        if !planted.iter().all(|(_, value)| value.abs() < 100.0) {
+            continue;
+        }
+        let level =
+            |value: f64, offset: i64| context.ratio((value * 1000.0).round() as i64 + offset, 1000);
+        for &(term, value) in &planted {
+            comparisons
+                .extend([(term - level(value, -1), Greater), (term - level(value, 1), Less)]);
+        }
+        let is_contradictory = round % 2 == 1;
+        comparisons
+            .extend(is_contradictory.then(|| (planted[0].0 - level(planted[0].1, 50), Equal)));
+        match decider(&context, &unknowns, &comparisons)
+            .run(&Budget::unlimited().with_work(200_000))
+        {
+            Ok(Decision::Satisfiable(_)) if !is_contradictory => proved += 1,
+            Ok(Decision::Infeasible(_)) if is_contradictory => refuted += 1,
+            Ok(Decision::Unknown) | Err(_) => {}
+            Ok(wrong) => panic!("round {round}: {wrong:?}"),
+        }
+    }
+    assert!(proved > 100 && refuted > 100, "{proved} proved, {refuted} refuted");
 }
