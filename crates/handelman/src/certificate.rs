@@ -89,7 +89,8 @@ impl Product {
     fn bases<'a>(&'a self, facts: &'a [Constraint]) -> impl Iterator<Item = (&'a Polynomial, u32)> {
         self.powers.iter().map(|(factor, exponent)| match factor {
             Factor::Constraint(index) => (&facts[*index].polynomial, *exponent),
-            Factor::Square(root) => (root, exponent.saturating_mul(2)),
+            // The cap keeps the exponent even. Only 0, 1 and -1 have such powers within any budget.
+            Factor::Square(root) => (root, 2 * (*exponent).min(u32::MAX / 2)),
             Factor::Multiplier(any) => (any, *exponent),
         })
     }

@@ -2,14 +2,14 @@
 
 use boxwood_budget::{Budget, Exhausted};
 
-use crate::{Constraint, IndexMap, IndexSet, Product};
+use crate::{Constraint, Factor, IndexMap, IndexSet, Product};
 
 /// The budget units that hashing and storing one term takes.
 const TERM_COST: u64 = 16;
 /// A pool is full at this many terms in all, which take some 50 MB.
 const MAX_TOTAL_TERMS: usize = 600_000;
 
-/// A product that may have more terms than this is left out.
+/// A product of several factors that may have more terms than this is left out.
 const MAX_TERMS: f64 = 10_000.0;
 
 pub(crate) struct Pool {
@@ -63,7 +63,8 @@ impl Pool {
             if self.is_full() {
                 break;
             }
-            if self.offered.contains(&product) || product.size(facts) > MAX_TERMS {
+            let is_single = matches!(product.powers(), [(Factor::Constraint(_), 1)]);
+            if self.offered.contains(&product) || (!is_single && product.size(facts) > MAX_TERMS) {
                 continue;
             }
             let Ok(relation) = product.relation(facts) else { continue };

@@ -90,7 +90,8 @@ impl Refuter {
     /// more products are worth trying, which says nothing about the constraints.
     ///
     /// # Errors
-    /// If the budget runs out. The next call goes on from there.
+    /// If the budget runs out. The next call goes on from the last finished step, so budgets that
+    /// grow from call to call are sure to make progress.
     pub fn refute(&mut self, budget: &Budget) -> Result<Option<Proof>, Exhausted> {
         loop {
             if let Some(system) = &mut self.system
@@ -189,14 +190,22 @@ impl Refuter {
             |(says, _): &(&Constraint, _)| says.polynomial.terms().iter().all(|(m, _)| allowed(m));
         let rows: Vec<_> = self.pool.iter().filter(fits).collect();
         let mut system = System::default();
-        for index in presolve::useful_rows(rows.iter().map(|(says, _)| *says), budget) {
+        for index in presolve::useful_rows(rows.iter().map(|(says, _)| *says), budget)? {
             let (says, product) = rows[index];
             system.add(says, product.clone());
-            budget.record(20 * says.polynomial.terms().len() as u64);
+            overspend(budget, 20 * says.polynomial.terms().len())?;
             self.statistics.products += 1;
         }
         self.statistics.programs += 1;
         self.system = Some(system);
         Ok(())
+    }
+}
+
+/// Counts work in a step that cannot be resumed, and so stops for any limit but that on work.
+fn overspend(budget: &Budget, units: usize) -> Result<(), Exhausted> {
+    match budget.spend(units as u64) {
+        Err(Exhausted::Work) => Ok(()),
+        other => other,
     }
 }

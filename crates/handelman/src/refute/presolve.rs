@@ -3,8 +3,9 @@
 //! In a contradiction every monomial cancels. One that occurs with a single sign, or in a single row,
 //! cannot, so its rows go, which may strand other monomials. Most candidates fall this way.
 
-use boxwood_budget::Budget;
+use boxwood_budget::{Budget, Exhausted};
 
+use super::overspend;
 use crate::{Constraint, IndexMap};
 
 /// The rows of one monomial.
@@ -26,7 +27,7 @@ impl Column {
 pub(super) fn useful_rows<'a>(
     rows: impl Iterator<Item = &'a Constraint>,
     budget: &Budget,
-) -> Vec<usize> {
+) -> Result<Vec<usize>, Exhausted> {
     let mut columns: IndexMap<_, Column> = IndexMap::default();
     let mut entries = Vec::new();
     for (index, row) in rows.enumerate() {
@@ -40,7 +41,7 @@ pub(super) fn useful_rows<'a>(
             column.rows.push(index);
             (0..3).for_each(|kind| column.counts[kind] += shares[kind]);
         }
-        budget.record(16 * own.len() as u64);
+        overspend(budget, 16 * own.len())?;
         entries.push(Some(own));
     }
     let mut suspects: Vec<usize> = (0..columns.len()).collect();
@@ -53,5 +54,5 @@ pub(super) fn useful_rows<'a>(
             }
         }
     }
-    (0..entries.len()).filter(|&row| entries[row].is_some()).collect()
+    Ok((0..entries.len()).filter(|&row| entries[row].is_some()).collect())
 }

@@ -61,3 +61,11 @@ fn a_damaged_certificate_is_rejected_at_its_step() {
         assert_eq!(damaged.check(&unlimited()), Err(expected));
     }
 }
+
+#[test]
+fn a_huge_power_of_a_square_is_not_negative() {
+    let mut proof = Proof::new(Vec::new());
+    let power = Product::power(Factor::Square(number(-1)), u32::MAX);
+    proof.push(Constraint::non_negative(number(-1)), Certificate::from_iter([(1.into(), power)]));
+    assert!(proof.check(&unlimited()).is_err());
+}
