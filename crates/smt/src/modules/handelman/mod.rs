@@ -12,24 +12,24 @@ use boxwood_num::Relation;
 use boxwood_sat::Literal;
 
 use crate::strategy::Catalogue;
-use crate::{Context, Module, Outcome, Profile, Step};
+use crate::{Context, Module, Outcome, Step};
 use factors::Splitter;
 
 /// A disequation with more terms than this is left out rather than squared.
 const MAX_SQUARED_TERMS: usize = 8;
+/// Products of long constraints can crowd out a proof that needs none of them, so a failed search is
+/// repeated on the constraints with at most this many terms.
+const SHORT_TERMS: usize = 16;
 /// The waves of products that a conjunction gets before its constraints are factored.
 const WAVES_BEFORE_SPLITTING: u64 = 2;
 
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("handelman", |parameters| {
         let splits = parameters.take("factors")?.unwrap_or(true);
-
         let step = Step::module(move |_| {
             Box::new(Handelman { splitter: splits.then(Splitter::default), ..Handelman::default() })
         });
-        // Under a rich Boolean structure, each conjunction is a small part of the problem.
-        let weight = |profile: &Profile| if profile.is_conjunction() { 100 } else { 40 };
-        Ok(step.when(|profile| profile.degree() > 1).weighted_by(weight))
+        Ok(step.when(|profile| profile.degree() > 1))
     });
 }
 
@@ -38,12 +38,17 @@ struct Attempt {
     refuter: Refuter,
     /// The literal behind each hypothesis.
     literals: Vec<Literal>,
+    has_long_constraint: bool,
 }
 
 impl Attempt {
-    fn new(context: &Context<'_>, budget: &Budget) -> Result<Self, Exhausted> {
+    fn new(context: &Context<'_>, max_terms: usize, budget: &Budget) -> Result<Self, Exhausted> {
         let (mut hypotheses, mut literals) = (Vec::new(), Vec::new());
-        for (literal, constraint) in context.constraints() {
+        let constraints =
+            context.constraints().filter(|(_, c)| c.polynomial().terms().len() <= max_terms);
+        let has_long_constraint =
+            constraints.clone().any(|(_, c)| c.polynomial().terms().len() > SHORT_TERMS);
+        for (literal, constraint) in constraints {
             let polynomial = constraint.polynomial();
             budget.spend(10 * polynomial.terms().len() as u64)?;
             let hypothesis = match constraint.relation() {
@@ -55,7 +60,7 @@ impl Attempt {
             literals.extend(hypothesis.as_ref().map(|_| literal));
             hypotheses.extend(hypothesis);
         }
-        Ok(Self { refuter: Refuter::new(hypotheses), literals })
+        Ok(Self { refuter: Refuter::new(hypotheses), literals, has_long_constraint })
     }
 }
 
@@ -75,6 +80,44 @@ impl Handelman {
         self.attempt.as_ref().map_or(0, |attempt| attempt.refuter.statistics().products)
     }
 
+    fn replace_attempt(&mut self, attempt: Option<Attempt>) {
+        self.products += self.current_products();
+        self.attempt = attempt;
+    }
+
+    fn retry_short(
+        &mut self,
+        context: &mut Context<'_>,
+        budget: &Budget,
+    ) -> Result<Outcome, Exhausted> {
+        self.replace_attempt(Some(Attempt::new(context, SHORT_TERMS, budget)?));
+        self.search(context, budget)
+    }
+
+    fn search(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
+        let waves = self.attempt.as_ref().map_or(0, |attempt| attempt.refuter.statistics().rounds);
+        if waves >= WAVES_BEFORE_SPLITTING
+            && let Some(outcome) = self.split(context, budget)?
+        {
+            return Ok(outcome);
+        }
+        let attempt = match &mut self.attempt {
+            Some(attempt) => attempt,
+            empty => empty.insert(Attempt::new(context, usize::MAX, budget)?),
+        };
+        let Some(proof) = attempt.refuter.refute(budget)? else {
+            let can_retry = attempt.has_long_constraint;
+            return match self.split(context, budget)? {
+                None if can_retry => self.retry_short(context, budget),
+                outcome => Ok(outcome.unwrap_or(Outcome::Unknown)),
+            };
+        };
+        self.refutations += 1;
+        Ok(Outcome::Infeasible(
+            proof.used_hypotheses().into_iter().map(|i| attempt.literals[i]).collect(),
+        ))
+    }
+
     fn split(
         &mut self,
         context: &mut Context<'_>,
@@ -90,26 +133,9 @@ impl Handelman {
 impl Module for Handelman {
     fn check(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
         if !context.is_repeat() {
-            self.products += self.current_products();
-            self.attempt = None;
+            self.replace_attempt(None);
         }
-        let waves = self.attempt.as_ref().map_or(0, |attempt| attempt.refuter.statistics().rounds);
-        if waves >= WAVES_BEFORE_SPLITTING
-            && let Some(outcome) = self.split(context, budget)?
-        {
-            return Ok(outcome);
-        }
-        let attempt = match &mut self.attempt {
-            Some(attempt) => attempt,
-            empty => empty.insert(Attempt::new(context, budget)?),
-        };
-        let Some(proof) = attempt.refuter.refute(budget)? else {
-            return Ok(self.split(context, budget)?.unwrap_or(Outcome::Unknown));
-        };
-        self.refutations += 1;
-        Ok(Outcome::Infeasible(
-            proof.used_hypotheses().into_iter().map(|i| attempt.literals[i]).collect(),
-        ))
+        self.search(context, budget)
     }
 
     fn counters(&self) -> Vec<(&'static str, u64)> {
