@@ -193,8 +193,9 @@ impl Ball {
     }
 
     /// A superset with a midpoint of at most `bits` bits.
-    pub(crate) fn truncated(&self, bits: u64) -> Self {
-        self.clone().without_low_bits(self.mid.bits().saturating_sub(bits))
+    pub(crate) fn truncated(self, bits: u64) -> Self {
+        let excess = self.mid.bits().saturating_sub(bits);
+        self.without_low_bits(excess)
     }
 
     fn without_low_bits(self, count: u64) -> Self {
@@ -257,7 +258,7 @@ mod tests {
             let ((a, x), (b, y)) = (random(), random());
             holds(a.minus(&b), &x - &y);
             holds(a.times(&b), &x * &y);
-            holds(a.truncated(10), x.clone());
+            holds(a.clone().truncated(10), x.clone());
             if let Some(quotient) = a.over(&b, 40) {
                 holds(quotient, &x / &y);
             }

@@ -178,7 +178,7 @@ impl Point {
         for (var, degree) in polynomial.degrees() {
             let root = self.root(var);
             self.refine(root, precision, budget)?;
-            let base = root.enclosure().truncated(precision + 8);
+            let base = root.enclosure().clone().truncated(precision + 8);
             budget.spend(u64::from(degree).saturating_mul(product_cost))?;
             let mut table = vec![Ball::exact(Integer::one())];
             for exponent in 0..degree as usize {

@@ -29,7 +29,7 @@ impl Point {
                 if current.accuracy() >= bits {
                     return Ok(());
                 }
-                match narrower(&coefficients, &current, lower_sign, budget)? {
+                match narrower(&coefficients, &current, lower_sign, precision, budget)? {
                     Some(enclosure) => root.narrow(enclosure),
                     None => break,
                 }
@@ -39,18 +39,20 @@ impl Point {
     }
 }
 
-/// A clearly smaller part of `current` with the root. `None` if the coefficients are too coarse.
+/// A clearly smaller part of `current` with the root. `None` if the precision is too low.
 fn narrower(
     coefficients: &[Ball],
     current: &Ball,
     lower_sign: Sign,
+    precision: u64,
     budget: &Budget,
 ) -> Result<Option<Ball>, Exhausted> {
+    let horner = |polynomial: &[Ball], x: &Ball| horner(polynomial, x, 2 * precision + 64, budget);
     let mid = current.at(0);
-    let value = horner(coefficients, &mid, budget)?;
+    let value = horner(coefficients, &mid)?;
     let scaled = |(power, c): (i64, &Ball)| c.times(&Ball::exact(Integer::from(power)));
     let derivative: Vec<Ball> = (1..).zip(&coefficients[1..]).map(scaled).collect();
-    let slope = horner(&derivative, current, budget)?;
+    let slope = horner(&derivative, current)?;
     if let Some(step) = value.over(&slope, current.accuracy() + 48) {
         let next = mid.minus(&step).rounded().intersect(current);
         if next.is_much_narrower(current) {
@@ -64,18 +66,24 @@ fn narrower(
         None => {
             // The midpoint may be the root itself, which no precision would show.
             let (below, above) = (current.at(-1), current.at(1));
-            let straddled = horner(coefficients, &below, budget)?.sign() == Some(lower_sign)
-                && horner(coefficients, &above, budget)?.sign() == Some(-lower_sign);
+            let straddled = horner(coefficients, &below)?.sign() == Some(lower_sign)
+                && horner(coefficients, &above)?.sign() == Some(-lower_sign);
             straddled.then(|| Ball::between(&below, &above))
         }
     })
 }
 
-fn horner(coefficients: &[Ball], argument: &Ball, budget: &Budget) -> Result<Ball, Exhausted> {
+/// Encloses the value, keeping `bits` bits of each product.
+fn horner(
+    coefficients: &[Ball],
+    argument: &Ball,
+    bits: u64,
+    budget: &Budget,
+) -> Result<Ball, Exhausted> {
     let mut value = Ball::default();
     for coefficient in coefficients.iter().rev() {
         budget.spend(15 + value.words() * (argument.words() + 2) / 8)?;
-        value = value.times(argument);
+        value = value.times(argument).truncated(bits);
         value.add(coefficient);
     }
     Ok(value)
