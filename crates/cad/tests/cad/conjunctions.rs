@@ -69,6 +69,20 @@ fn methods_agree_on_random_systems() {
 }
 
 #[test]
+fn lifting_through_a_nullified_polynomial_agrees_with_substitution() {
+    let mut lifted = 0;
+    for seed in 0..generate::cases(300) {
+        let system = generate::nullifying_system(&mut fastrand::Rng::with_seed(seed));
+        let mut coverings = Coverings::new();
+        let finished = coverings.check(borrowed(&system), &Budget::unlimited().with_work(300_000));
+        if finished.is_ok() && coverings.statistics().nullifications > 0 {
+            lifted += u32::from(decide(&system, 2_000_000).is_some());
+        }
+    }
+    assert!(lifted >= 10, "{lifted}");
+}
+
+#[test]
 fn touching_curves_meet_only_when_closed() {
     let [x, y] = variables();
     let disc = x.pow(2) + y.pow(2) - number(1);

@@ -47,3 +47,25 @@ pub(crate) fn system(rng: &mut Rng, count: usize) -> System {
     };
     (0..count + 2).map(constraint).collect()
 }
+
+/// Constraints quadratic in a last variable, whose coefficients are linear in a third and vanish
+/// where the first two do. Their discriminants and resultants vanish over the first samples.
+pub(crate) fn nullifying_system(rng: &mut Rng) -> System {
+    let [x, y, z, w] = variables();
+    let mut constraint = |relations: &[Relation]| {
+        let mut digit = || Polynomial::from(rng.i64(-1..=1));
+        let mut form = || (digit() * &x + digit() * &y) * &z + digit() * &x + digit() * &y;
+        let polynomial = (&w + form()) * &w + form();
+        (polynomial, relations[rng.usize(..relations.len())])
+    };
+    let mut system = vec![
+        constraint(&[Less]),
+        constraint(&[Less, Equal, LessEqual]),
+        constraint(&[Equal, Greater]),
+    ];
+    // High degrees put the first three variables first in the order.
+    system.push((x.pow(6) - Polynomial::from(64), Less));
+    system.push((y.pow(6) - Polynomial::from(64), Less));
+    system.push((z.pow(4) - Polynomial::one(), Less));
+    system
+}
