@@ -25,7 +25,6 @@ use crate::{Answer, Engine, Problem, Step};
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("mcsat", |_| {
         let step = Step::engine(|seed| Box::new(Mcsat { seed, search: None }));
-        let step = step.weighted_by(|profile| if profile.variables() <= 4 { 100 } else { 300 });
         Ok(step.when(|profile| !profile.has_terms()))
     });
 }

@@ -14,9 +14,11 @@ use crate::{Answer, Problem, Value};
 
 /// The work that one step may take at first. A step that takes more is abandoned for a restart
 /// with another order, and the limit grows, so that every step is finished in the end.
-const FIRST_STEP_LIMIT: u64 = 200_000;
+const FIRST_STEP_LIMIT: u64 = 100_000;
 /// Restarts come after this many conflicts times 1, 2, 1, 4, 1, 2, 1, 8, ...
 const RESTART_UNIT: u64 = 8;
+/// A restart assigns every real variable again, so it also waits for this many values of each.
+const RESTART_SAMPLES: u64 = 8;
 const FIRST_CLAUSE_LIMIT: usize = 500;
 
 /// What stops propagation.
@@ -54,7 +56,8 @@ pub(super) struct Search {
     pub(super) reals: Vec<Var>,
     rng: fastrand::Rng,
     restarts: u64,
-    next_restart: u64,
+    /// The counts of conflicts and of samples that must both be passed before a restart.
+    next_restart: (u64, u64),
     clause_limit: usize,
     step_limit: u64,
     abandoned: u64,
@@ -79,7 +82,7 @@ impl Search {
             reals: Vec::new(),
             rng: fastrand::Rng::with_seed(seed),
             restarts: 0,
-            next_restart: 0,
+            next_restart: (0, 0),
             clause_limit: FIRST_CLAUSE_LIMIT,
             step_limit: FIRST_STEP_LIMIT,
             abandoned: 0,
@@ -125,7 +128,8 @@ impl Search {
     fn step(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
         let mut conflict = self.propagate(budget)?;
         if conflict.is_none() {
-            if self.conflicts > self.next_restart {
+            let (conflicts, samples) = self.next_restart;
+            if self.conflicts > conflicts && self.arithmetic.statistics().samples >= samples {
                 self.restart(budget);
                 return Ok(false);
             }
@@ -255,7 +259,10 @@ impl Search {
     fn restart(&mut self, budget: &Budget) {
         self.backtrack(0);
         self.restarts += 1;
-        self.next_restart = self.conflicts + (RESTART_UNIT << self.restarts.trailing_zeros());
+        self.next_restart = (
+            self.conflicts + (RESTART_UNIT << self.restarts.trailing_zeros()),
+            self.arithmetic.statistics().samples + RESTART_SAMPLES * self.reals.len() as u64,
+        );
         if self.clauses.learnt() > self.clause_limit {
             self.clause_limit += self.clause_limit / 10;
             self.clauses.reduce();
@@ -271,7 +278,7 @@ impl Search {
     /// Shakes the order and the values after a step that took too long.
     fn change_course(&mut self) {
         self.abandoned += 1;
-        self.step_limit = self.step_limit.saturating_add(self.step_limit / 4);
+        self.step_limit = self.step_limit.saturating_add(self.step_limit / 8);
         self.arithmetic.forget_values();
         self.rng.shuffle(&mut self.reals);
         for &var in self.reals.iter().take(16) {

@@ -18,8 +18,7 @@ pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("coverings", |parameters| {
         let uses_box = parameters.take("box")?.unwrap_or(true);
         let build = move |_| Box::new(CoveringsModule { uses_box, ..Default::default() }) as _;
-        Ok(Step::module(build)
-            .weighted_by(|profile| if profile.variables() <= 8 { 600 } else { 100 }))
+        Ok(Step::module(build))
     });
 }
 

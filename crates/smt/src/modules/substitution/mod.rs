@@ -9,10 +9,7 @@ use crate::strategy::Catalogue;
 use crate::{Context, Module, Outcome, Step};
 
 pub(crate) fn register(catalogue: &mut Catalogue) {
-    catalogue.add("substitution", |_| {
-        let step = Step::module(|_| Box::new(VirtualSubstitution::new()));
-        Ok(step.weighted_by(|profile| if profile.variables() <= 2 { 10 } else { 50 }))
-    });
+    catalogue.add("substitution", |_| Ok(Step::module(|_| Box::new(VirtualSubstitution::new()))));
 }
 
 impl Module for VirtualSubstitution {
