@@ -173,7 +173,12 @@ impl<'a> Evaluator<'a> {
         match self.terms.node(term) {
             Node::Number(value) => Ok(Number::Rational(value.clone())),
             Node::Pi => Ok(Number::Enclosed(Interval::PI)),
-            Node::Variable(variable) => Ok(self.lift(&self.model.value(self.terms, variable))),
+            Node::Variable(variable) => Ok(match self.model.forms.get(&variable) {
+                Some((form, numbers)) if self.effort == Effort::Exact => {
+                    self.arithmetic.polynomial(form, |v| &numbers[&v])
+                }
+                _ => self.lift(&self.model.value(self.terms, variable)),
+            }),
             Node::Add([first, rest @ ..]) => {
                 rest.iter().try_fold(of(first).clone(), |sum, t| arithmetic.add(&sum, of(t)))
             }

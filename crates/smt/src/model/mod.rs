@@ -10,12 +10,11 @@ use boxwood_budget::{Budget, Exhausted};
 use boxwood_cad::Algebraic;
 use boxwood_expr::{Division, Sort, Term, Terms};
 use boxwood_num::Rational;
-use boxwood_poly::Var;
+use boxwood_poly::{Polynomial, Var};
 use evaluate::{Effort, Evaluator, Hints};
 use rustc_hash::FxHashMap;
 pub(crate) use truth::Certainty;
 pub use value::Value;
-pub(crate) use value::polynomial_value;
 
 /// Work for exact arithmetic where it may well be unable to decide anything: about 30 ms.
 const OPTIONAL_WORK: u64 = 3_000_000;
@@ -24,6 +23,8 @@ const OPTIONAL_WORK: u64 = 3_000_000;
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     values: FxHashMap<Var, Value>,
+    /// For some irrational values, a polynomial that gives them, and the numbers for its variables.
+    forms: FxHashMap<Var, (Polynomial, FxHashMap<Var, Algebraic>)>,
     division: Division,
     /// `(x, x/0)`. Any other number divided by zero gives zero.
     quotients: Vec<(Algebraic, Value)>,
@@ -52,7 +53,7 @@ pub(crate) struct Question<'a> {
 impl Model {
     /// A model with these values.
     pub fn from_values(values: impl IntoIterator<Item = (Var, Value)>, division: Division) -> Self {
-        Self { values: values.into_iter().collect(), division, quotients: Vec::new() }
+        Self { values: values.into_iter().collect(), division, ..Self::default() }
     }
 
     /// The value of a variable; `None` if the assertions do not mention it.
@@ -79,6 +80,17 @@ impl Model {
         let mut evaluator = Evaluator::new(self, terms, Effort::Exact, budget);
         evaluator.run(&[term])?;
         evaluator.value(term)
+    }
+
+    /// Notes that a variable's value is that of a polynomial at some numbers.
+    pub(crate) fn explain(
+        &mut self,
+        variable: Var,
+        form: &Polynomial,
+        number: impl Fn(Var) -> Algebraic,
+    ) {
+        let numbers = form.variables().into_iter().map(|v| (v, number(v))).collect();
+        self.forms.insert(variable, (form.clone(), numbers));
     }
 
     /// Evaluates the formulas with irrational numbers enclosed, which mostly decides them, and then

@@ -8,6 +8,7 @@ use boxwood_cad::{Algebraic, sign_at, value_at};
 use boxwood_interval::{Binary, Interval, Unary};
 use boxwood_num::{Rational, Sign};
 use boxwood_poly::{Polynomial, Var};
+use rustc_hash::FxHashMap;
 
 /// A rational that would have more bits is enclosed instead.
 const MAX_BITS: u64 = 1 << 22;
@@ -74,12 +75,25 @@ impl<'a> Arithmetic<'a> {
         if let Some(rational) = value.as_rational() {
             return Number::Rational(rational.clone());
         }
-        let position =
-            self.irrationals.iter().position(|known| known == value).unwrap_or_else(|| {
-                self.irrationals.push(value.clone());
-                self.irrationals.len() - 1
-            });
-        Number::Quotient(Polynomial::var(Var::new(position)), Polynomial::one())
+        Number::Quotient(Polynomial::var(self.variable(value)), Polynomial::one())
+    }
+
+    /// The value of a polynomial at irrational numbers.
+    pub(super) fn polynomial<'n>(
+        &mut self,
+        form: &Polynomial,
+        number: impl Fn(Var) -> &'n Algebraic,
+    ) -> Number {
+        let images: FxHashMap<Var, Var> =
+            form.variables().into_iter().map(|v| (v, self.variable(number(v)))).collect();
+        Number::Quotient(form.rename(|v| images[&v]), Polynomial::one())
+    }
+
+    fn variable(&mut self, value: &Algebraic) -> Var {
+        Var::new(self.irrationals.iter().position(|known| known == value).unwrap_or_else(|| {
+            self.irrationals.push(value.clone());
+            self.irrationals.len() - 1
+        }))
     }
 
     /// Empty for an undefined number.

@@ -2,11 +2,9 @@
 
 use std::fmt;
 
-use boxwood_budget::{Budget, Exhausted};
-use boxwood_cad::{Algebraic, value_at};
+use boxwood_cad::Algebraic;
 use boxwood_interval::Interval;
 use boxwood_num::{Integer, Rational};
-use boxwood_poly::Polynomial;
 
 /// A truth value or a number.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -80,26 +78,4 @@ impl fmt::Display for Value {
             Self::Enclosure(interval) => interval.fmt(f),
         }
     }
-}
-
-/// A polynomial at `values`, by variable index; `None` if one of them is no number.
-pub(crate) fn polynomial_value(
-    polynomial: &Polynomial,
-    values: &[Value],
-    budget: &Budget,
-) -> Result<Option<Value>, Exhausted> {
-    let variables = polynomial.variables();
-    let mut used = variables.iter().map(|variable| &values[variable.index()]);
-    if used.clone().all(|value| value.as_algebraic().is_some()) {
-        let exact = value_at(
-            polynomial,
-            |v| values[v.index()].as_algebraic().cloned().unwrap_or_default(),
-            budget,
-        )?;
-        return Ok(Some(exact.into()));
-    }
-    let enclose = || {
-        polynomial.evaluate_interval(|v| values[v.index()].enclosure().unwrap_or(Interval::ENTIRE))
-    };
-    Ok(used.all(|value| value.enclosure().is_some()).then(|| Value::Enclosure(enclose())))
 }

@@ -16,6 +16,7 @@ mod plan;
 mod polynomials;
 mod signs;
 mod simplify;
+mod solution;
 mod units;
 
 use boxwood_budget::{Budget, Exhausted};

@@ -7,7 +7,8 @@ use boxwood_sat::Literal;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::model::{Certainty, Question, polynomial_value};
+use super::solution::Solution;
+use crate::model::{Certainty, Question};
 use crate::problem::{FALSE, TRUE};
 use crate::{Model, Options, Problem, Value, Verdict};
 
@@ -50,7 +51,8 @@ impl Origin<'_> {
         candidate: &Candidate<'_>,
         budget: &Budget,
     ) -> Result<Option<Verdict>, Exhausted> {
-        let Some(values) = self.problem_values(problem, candidate, budget)? else {
+        let Some(Solution { values, forms }) = self.problem_values(problem, candidate, budget)?
+        else {
             return Ok(None);
         };
         let originals = self.variables.iter().map(|&(original, copy)| {
@@ -61,6 +63,13 @@ impl Origin<'_> {
             )
         });
         let mut model = Model::from_values(originals, self.options.division);
+        for &(original, copy) in &self.variables {
+            if let Some(form) = problem.terms.as_variable(copy).and_then(|v| forms.get(&v)) {
+                model.explain(original, form, |v| {
+                    values[v.index()].as_algebraic().cloned().unwrap_or_default()
+                });
+            }
+        }
         if self.variables.iter().any(|&(v, _)| {
             self.terms.sort(v) == Sort::Int && !model.value(self.terms, v).is_whole()
         }) {
@@ -95,17 +104,11 @@ impl Origin<'_> {
         problem: &Problem,
         candidate: &Candidate<'_>,
         budget: &Budget,
-    ) -> Result<Option<Vec<Value>>, Exhausted> {
+    ) -> Result<Option<Solution>, Exhausted> {
         let mut values = vec![Value::zero(); problem.variable_count()];
         for (variable, value) in candidate.values {
             let Some(slot) = values.get_mut(variable.index()) else { return Ok(None) };
             slot.clone_from(value);
-        }
-        for (variable, definition) in self.definitions.iter().rev() {
-            let Some(value) = polynomial_value(definition, &values, budget)? else {
-                return Ok(None);
-            };
-            values[variable.index()] = value;
         }
         for (variable, &literal) in &self.booleans {
             let chosen =
@@ -113,6 +116,12 @@ impl Origin<'_> {
             values[variable.index()] =
                 Value::Boolean(literal == TRUE || (literal != FALSE && chosen));
         }
-        Ok(Some(values))
+        let mut solution = Solution { values, forms: Default::default() };
+        for (variable, definition) in self.definitions.iter().rev() {
+            if !solution.define(*variable, definition, budget)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(solution))
     }
 }

@@ -79,3 +79,11 @@ fn a_product_too_large_to_expand_is_named() {
     let power = "(^ (+ x y z w 1) 64)";
     assert_eq!(solve("default", &format!("(< {power} (- 1)) (>= {power} 0)")), "unsat");
 }
+
+#[test]
+fn eliminated_variables_get_exact_irrational_values() {
+    // z is 3 sqrt(2) / 4, so w is 9 sqrt(2) / 16 = 0.795...
+    let turn =
+        "(= (* 2 x x) 1) (= (* 2 y y) 1) (> x 0) (> y 0) (= z (+ (* x x x) y)) (= w (* z z x))";
+    expect(&[("sat", &format!("{turn} (< w 0.8)")), ("unsat", &format!("{turn} (> w 0.8)"))]);
+}

@@ -193,7 +193,7 @@ fn halves(point: &Point<'_>, monomial: &Monomial) -> (Monomial, Monomial) {
         return (root.clone(), root);
     }
     let best = splits(monomial).min_by_key(|(variable, rest)| {
-        (!point.is_known(rest), monomial.degree_in(*variable) % 2 == 0)
+        (!point.is_known(rest), monomial.degree_in(*variable).is_multiple_of(2))
     });
     best.map_or_else(
         || (Monomial::one(), Monomial::one()),
