@@ -166,7 +166,8 @@ impl Add for Interval {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        Self::from_ends(with_rounding!(|r| formulas::sum(r, self.ends(), other.ends())))
+        let (x, y) = (self.ends(), other.ends());
+        Self::from_ends(with_rounding!(x, y, |r| formulas::sum(r, x, y)))
     }
 }
 
@@ -184,7 +185,8 @@ impl Mul for Interval {
 
     #[inline]
     fn mul(self, other: Self) -> Self {
-        with_rounding!(|r| product(r, self, other))
+        let (x, y) = (self, other);
+        with_rounding!(x, y, |r| product(r, x, y))
     }
 }
 
@@ -195,11 +197,8 @@ impl Div for Interval {
     #[inline]
     fn div(self, other: Self) -> Self {
         if other.mig() > 0.0 {
-            return Self::from_ends(with_rounding!(|r| formulas::quotient(
-                r,
-                self.ends(),
-                other.ends()
-            )));
+            let (x, y) = (self.ends(), other.ends());
+            return Self::from_ends(with_rounding!(x, y, |r| formulas::quotient(r, x, y)));
         }
         let (a, b) = self.quotients_by_sign(other);
         a.hull(b)

@@ -186,8 +186,8 @@ impl ExactInterval {
     }
 
     /// Encloses the real `n`-th roots, as [`Interval::root`] defines them. An end is exact if its
-    /// root is a fraction of integers below 2^50; otherwise it is strict
-    /// and a few ulps of `f64` too far out.
+    /// root is a fraction of integers below 2^49; otherwise it comes from
+    /// floating point and lies further out.
     #[must_use]
     pub fn root(&self, n: u32) -> Self {
         let domain = match n.is_multiple_of(2) {
@@ -259,18 +259,13 @@ fn root_end(end: &End, n: u32, side: fn(Interval) -> f64) -> End {
     let whole_root = |k: &Integer| {
         let k = Rational::new(k.clone(), Integer::one());
         let candidates = Interval::from_rational(&k).root(n).integers();
-        Rational::from_f64(candidates.mid().round()).filter(|root| root.pow(n) == k)
+        Rational::from_f64(candidates.hi()).filter(|root| root.pow(n) == k)
     };
     if let (Some(above), Some(below)) = (whole_root(x.numerator()), whole_root(x.denominator())) {
         return end_at(above / below, is_weak(end));
     }
-    match Rational::from_f64(side(Interval::from_rational(x).root(n))) {
-        Some(bound) => {
-            let attained = is_weak(end) && bound.pow(n) == *x;
-            end_at(bound, attained)
-        }
-        None => Unbounded,
-    }
+    let bound = Rational::from_f64(side(Interval::from_rational(x).root(n)));
+    bound.map_or(Unbounded, |bound| end_at(bound, is_weak(end)))
 }
 
 impl From<Interval> for ExactInterval {

@@ -47,17 +47,17 @@ impl Embedded {
 /// Runs `task` on the [`Residual`] kernel, with FMA instructions inlined if there are any.
 #[cold]
 #[inline(never)]
-pub(crate) fn fall_back<T>(task: impl FnOnce(Residual) -> T) -> T {
+pub(crate) fn fall_back<A, T>(a: A, b: A, task: impl FnOnce(Residual, A, A) -> T) -> T {
     #[target_feature(enable = "avx2,fma")]
-    fn with_fma<T>(task: impl FnOnce(Residual) -> T) -> T {
-        task(Residual)
+    fn with_fma<A, T>(a: A, b: A, task: impl FnOnce(Residual, A, A) -> T) -> T {
+        task(Residual, a, b)
     }
 
     if Embedded::detect().is_none() && Kernel::Avx2.is_available() {
         // SAFETY: AVX2 and FMA were detected on the line above.
-        unsafe { with_fma(task) }
+        unsafe { with_fma(a, b, task) }
     } else {
-        task(Residual)
+        task(Residual, a, b)
     }
 }
 

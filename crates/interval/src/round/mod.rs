@@ -72,14 +72,23 @@ pub(crate) trait Rounding<T = f64>: Exact<T> {
 }
 
 /// Evaluates `$body` with `$r` bound to the fastest [`Rounding`] of this processor.
+///
+/// Two operands may be named first. They then reach the fallback in registers, which keeps the
+/// compiler from packing them for a trip through memory on the fast path too.
 macro_rules! with_rounding {
     (|$r:ident| $body:expr) => {{
+        let (_a, _b) = ((), ());
+        with_rounding!(_a, _b, |$r| $body)
+    }};
+    ($a:ident, $b:ident, |$r:ident| $body:expr) => {{
         #[cfg(target_arch = "x86_64")]
         let result = match $crate::round::embedded::Embedded::cached() {
             Some($r) => $body,
             None => $crate::round::embedded::fall_back(
+                $a,
+                $b,
                 #[inline(always)]
-                move |$r| $body,
+                move |$r, $a, $b| $body,
             ),
         };
         #[cfg(not(target_arch = "x86_64"))]
