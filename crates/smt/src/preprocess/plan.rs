@@ -4,8 +4,10 @@
 use boxwood_expr::{BinaryFunction, Node, Sort, Term, Terms, UnaryFunction};
 use boxwood_num::Rational;
 
-/// Terms of a higher degree stay opaque: exact arithmetic on them would be hopeless.
+/// Terms of a higher degree, or with longer coefficients, stay opaque: exact arithmetic on them
+/// would be hopeless.
 const MAX_DEGREE: u64 = 4096;
+const MAX_BITS: u64 = 1 << 20;
 /// The largest numerator or denominator of an exponent that is expressed by polynomials.
 const MAX_EXPONENT_PART: u32 = 64;
 
@@ -17,7 +19,7 @@ pub(super) struct Needs {
     pub(super) polynomial_readers: u32,
     /// Whether an opaque comparison reads it.
     pub(super) cases: bool,
-    /// It is a sum that only one other sum reads, and is added up with that one. Otherwise a chain
+    /// It is a sum or negation that only one other reads, and is added up with that one. Otherwise a chain
     /// of n binary sums would take time n^2.
     pub(super) is_partial_sum: bool,
 }
@@ -51,6 +53,17 @@ fn is_transcendental(terms: &Terms, term: Term) -> bool {
     }
 }
 
+/// A measure that adds up in products, such as the degree, from its values on the operands.
+fn grown(terms: &Terms, term: Term, measures: &[u64]) -> u64 {
+    let of_children = terms.children(term).iter().map(|child| measures[child.index()]);
+    match terms.node(term) {
+        Node::Mul(_) => of_children.sum(),
+        Node::Power(base, exponent) => measures[base.index()] * u64::from(exponent),
+        Node::Add(_) | Node::Neg(_) => of_children.max().unwrap_or(0),
+        _ => 0,
+    }
+}
+
 impl Plan {
     pub(super) fn new(terms: &Terms, roots: &[Term], has_precision: bool) -> Self {
         let order = terms.reachable(roots);
@@ -66,24 +79,23 @@ impl Plan {
     }
 
     fn mark_opaque(&mut self, terms: &Terms) {
-        let mut degrees = vec![0u64; terms.len()];
+        let (mut degrees, mut bits) = (vec![0; terms.len()], vec![0; terms.len()]);
         for &term in self.order.iter().filter(|&&term| terms.sort_of(term) != Sort::Bool) {
-            let children = terms.children(term);
-            let of_children = children.iter().map(|child| degrees[child.index()]);
-            let (degree, kept) = match terms.node(term) {
-                Node::Number(_) => (0, false),
-                Node::Mul(_) => (of_children.sum(), false),
-                Node::Power(base, n) => (degrees[base.index()].max(1) * u64::from(n), false),
-                Node::Add(_) | Node::Neg(_) => (of_children.max().unwrap_or(0), false),
+            let (own_degree, own_bits, is_kept) = match terms.node(term) {
+                Node::Number(value) => (0, value.bits().min(MAX_BITS / 4), false),
+                Node::Add(_) | Node::Mul(_) | Node::Neg(_) | Node::Power(..) => (0, 0, false),
                 Node::Variable(_) | Node::Ite(..) | Node::Unary(UnaryFunction::Floor, _) => {
-                    (1, false)
+                    (1, 0, false)
                 }
-                _ => (1, self.keeps_terms),
+                _ => (1, 0, self.keeps_terms),
             };
-            degrees[term.index()] = degree.min(MAX_DEGREE + 1);
-            self.needs[term.index()].is_opaque = kept
-                || degree > MAX_DEGREE
-                || children.iter().any(|child| self.needs[child.index()].is_opaque);
+            degrees[term.index()] =
+                grown(terms, term, &degrees).max(own_degree).min(MAX_DEGREE + 1);
+            bits[term.index()] = grown(terms, term, &bits).max(own_bits).min(MAX_BITS + 1);
+            self.needs[term.index()].is_opaque = is_kept
+                || degrees[term.index()] > MAX_DEGREE
+                || bits[term.index()] > MAX_BITS
+                || terms.children(term).iter().any(|child| self.needs[child.index()].is_opaque);
         }
     }
 
@@ -94,7 +106,7 @@ impl Plan {
                 Node::Compare(_, a, b) => (!self.compares_opaque(a, b), self.compares_opaque(a, b)),
                 _ => (own.polynomial_readers > 0, own.cases && !terms.is_polynomial(term)),
             };
-            let is_sum = |term| matches!(terms.node(term), Node::Add(_));
+            let is_sum = |term| matches!(terms.node(term), Node::Add(_) | Node::Neg(_));
             for &child in terms.children(term).iter().filter(|&&c| terms.sort_of(c) != Sort::Bool) {
                 let needs = &mut self.needs[child.index()];
                 needs.cases |= cases;

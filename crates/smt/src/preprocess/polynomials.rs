@@ -53,13 +53,14 @@ impl Lowering<'_> {
             return Ok(self.branch(self.truths[&condition], branches, self.terms.sort_of(term)));
         }
         let (mut operands, mut conditions) = (Vec::new(), Vec::new());
-        let mut pending: Vec<Term> = self.terms.children(term).iter().rev().copied().collect();
-        while let Some(child) = pending.pop() {
-            if self.plan.needs[child.index()].is_partial_sum {
-                pending.extend(self.terms.children(child));
+        let mut pending = vec![(term, false)];
+        while let Some((part, is_negated)) = pending.pop() {
+            if part == term || self.plan.needs[part.index()].is_partial_sum {
+                let is_negated = is_negated != matches!(self.terms.node(part), Node::Neg(_));
+                pending.extend(self.terms.children(part).iter().rev().map(|&t| (t, is_negated)));
             } else {
-                let Expansion { value, defined } = self.take_expansion(child)?;
-                operands.push(value);
+                let Expansion { value, defined } = self.take_expansion(part)?;
+                operands.push(if is_negated { -value } else { value });
                 conditions.extend((defined != TRUE).then_some(defined));
             }
         }
@@ -78,10 +79,10 @@ impl Lowering<'_> {
         Ok(match self.terms.node(term) {
             Node::Number(value) => Polynomial::constant(value.clone()),
             Node::Variable(variable) => Polynomial::var(variable),
-            Node::Add(_) => {
+            // The operand of a negation arrives negated.
+            Node::Add(_) | Node::Neg(_) => {
                 Polynomial::from_terms(operands.into_iter().flat_map(Polynomial::into_terms))
             }
-            Node::Neg(_) => -operands.swap_remove(0),
             Node::Mul(_) => {
                 let first = operands.remove(0);
                 operands

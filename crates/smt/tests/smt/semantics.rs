@@ -87,3 +87,14 @@ fn eliminated_variables_get_exact_irrational_values() {
         "(= (* 2 x x) 1) (= (* 2 y y) 1) (> x 0) (> y 0) (= z (+ (* x x x) y)) (= w (* z z x))";
     expect(&[("sat", &format!("{turn} (< w 0.8)")), ("unsat", &format!("{turn} (> w 0.8)"))]);
 }
+
+#[test]
+fn long_chains_of_differences_and_squarings_stay_cheap() {
+    let differences = format!("{}1{}", "(- x (- y ".repeat(3000), "))".repeat(3000));
+    assert_eq!(
+        solve("default", &format!("(distinct {differences} (+ 1 (* 3000 (- x y))))")),
+        "unsat"
+    );
+    let squarings = format!("{}a{}", "(let ((a (* (+ a 1) (+ a 2)))) ".repeat(60), ")".repeat(60));
+    assert_eq!(solve("default", &format!("(let ((a 7)) (< {squarings} x 0))")), "unsat");
+}
