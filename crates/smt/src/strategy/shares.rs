@@ -14,7 +14,7 @@ pub(super) struct Share {
     pub(super) name: &'static str,
     /// The counter of its work.
     pub(super) counter: &'static str,
-    /// For a problem with: transcendental atoms; up to 3 variables; few; more; many atoms.
+    /// For a problem with: transcendental atoms; up to 3 variables; few; more, or many terms; many atoms.
     weights: [u32; 5],
 }
 
@@ -38,7 +38,9 @@ pub(super) static SHARES: [Share; 10] = [
 
 /// The weight of `domains` on what looks like an instance of Farkas' lemma: a large quadratic
 /// system, rich in equations. Its models mostly have multipliers in a small set.
-const FARKAS_WEIGHT: u32 = 700;
+const FARKAS_WEIGHT: u32 = 1200;
+/// From this many terms on, projection is dear however few the variables.
+const MANY_TERMS: usize = 500;
 
 pub(super) fn has_few_variables(profile: &Profile) -> bool {
     !profile.has_terms() && profile.variables() <= FEW_VARIABLES
@@ -52,6 +54,7 @@ impl Share {
         let kind = match profile.variables() {
             _ if profile.has_terms() => 0,
             30.. if self.name == "domains" && is_farkas => return FARKAS_WEIGHT,
+            ..=FEW_VARIABLES if profile.monomials() >= MANY_TERMS => 3,
             0..=3 => 1,
             4..=FEW_VARIABLES => 2,
             _ if profile.is_conjunction() || profile.atoms() < MANY_ATOMS => 3,

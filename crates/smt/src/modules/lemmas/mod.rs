@@ -15,21 +15,12 @@ use point::Point;
 use crate::strategy::Catalogue;
 use crate::{Context, Module, Outcome, Step};
 
-/// Monomials of a higher degree need so many lemmas that other methods do better.
-const MAX_DEGREE: u32 = 12;
-
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("lemmas", |_| {
         let step = Step::module(|seed| {
             Box::new(Lemmas { rng: fastrand::Rng::with_seed(seed), rounds: 0, lemmas: 0 })
         });
-        Ok(step.when(|profile| profile.degree() > 1).weighted_by(|profile| {
-            match profile.degree() {
-                degree if degree > MAX_DEGREE => 10,
-                _ if profile.variables() <= 4 => 25,
-                _ => 150,
-            }
-        }))
+        Ok(step.when(|profile| profile.degree() > 1))
     });
 }
 
