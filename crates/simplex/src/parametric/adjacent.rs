@@ -23,6 +23,8 @@ use super::{AffineForm, Program, Region, RegionKind};
 
 /// The index of the cone's first constraint, `w >= 0`.
 const HORIZON: usize = 0;
+/// A point near a corner is off by about one part in two to this power.
+const NEARNESS_BITS: i64 = 6;
 
 /// What a corner's LP has revealed, and the index of the constraint that it puts on the cone.
 struct Discovery {
@@ -39,6 +41,8 @@ struct Walk<'a> {
     optima: Vec<Discovery>,
     /// Directions of unbounded descent. The cone keeps only parameters where they do not descend.
     descents: Vec<Witness>,
+    /// A point inside the domain, in no special position.
+    inside: Vec<Rational>,
 }
 
 pub(super) fn explore(
@@ -57,7 +61,9 @@ pub(super) fn explore(
     }
     let above_zero = AffineForm::new(Rational::zero(), []).extended(parts, 1);
     let floor = prune_negative.then(|| cone.cut(&above_zero, budget)).transpose()?;
+    let inside = inner_point(&cone, parts);
     let mut walk = Walk {
+        inside,
         primal: Primal::new(dictionary),
         budget,
         parts,
@@ -73,6 +79,17 @@ pub(super) fn explore(
         regions.extend(walk.regions_of(optimum, floor));
     }
     Ok(regions)
+}
+
+/// A random positive combination of the generators.
+fn inner_point(cone: &Cone, parts: usize) -> Vec<Rational> {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let mut point = vec![Rational::zero(); parts];
+    for generator in cone.rays.iter().map(|ray| &ray.direction).chain(&cone.lines) {
+        let weight = Integer::from(rng.i64(1..64));
+        point.iter_mut().zip(generator).for_each(|(sum, x)| *sum += Rational::from(x * &weight));
+    }
+    point
 }
 
 fn is_finite(ray: &Ray) -> bool {
@@ -94,9 +111,22 @@ impl Walk<'_> {
         if witness.objective.weigh(weights) >= *height {
             return Ok(true);
         }
+        let nearby = self.optimum_near(weights)?;
+        let witness =
+            nearby.filter(|near| near.objective.weigh(weights) < *height).unwrap_or(witness);
         let constraint = self.cone.cut(&witness.objective.extended(self.parts, -1), self.budget)?;
         self.optima.push(Discovery { witness, constraint });
         Ok(false)
+    }
+
+    /// The optimum a little inside the domain from a corner. At the corner itself many solutions tie,
+    /// and most are best nowhere else; such a one would only add corners.
+    fn optimum_near(&mut self, corner: &[Rational]) -> Result<Option<Witness>, Exhausted> {
+        let bits = self.inside.iter().map(Rational::bits).max().unwrap_or(0);
+        let scale = Rational::dyadic(Integer::one(), bits as i64 + NEARNESS_BITS);
+        let near: Vec<_> = corner.iter().zip(&self.inside).map(|(x, i)| x * &scale + i).collect();
+        let descent = self.primal.minimize(&near, self.budget)?;
+        Ok(descent.is_none().then(|| self.primal.dictionary.vertex()))
     }
 
     /// Lines that pass in both directions lie in every later constraint, so they never change again.
