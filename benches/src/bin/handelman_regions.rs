@@ -13,7 +13,10 @@ use boxwood_handelman::{Constraint, Exploration, Options, Polyhedron};
 use boxwood_poly::{Polynomial, Var};
 use fastrand::Rng;
 
-const TIME_LIMIT: Duration = Duration::from_secs(3);
+/// The limit on adjacent regions. The tree gets a multiple of the time they took, or a minimum.
+const LIMIT_MS: usize = 3000;
+const TREE_FACTOR: f64 = 4.0;
+const TREE_LEAST_MS: usize = 500;
 const EXPLORATIONS: [Exploration; 2] = [Exploration::AdjacentRegions, Exploration::DecisionTree];
 
 fn number(value: i64) -> Polynomial {
@@ -45,14 +48,12 @@ fn problem(variables: usize, cuts: usize, degree: usize) -> (Vec<Constraint>, Po
 
 /// Prints the regions, distinct optima, milliseconds and megabytes of one run, or nothing at the limit.
 fn run_once(
-    variables: usize,
-    cuts: usize,
-    degree: usize,
-    exploration: usize,
+    [variables, cuts, degree, exploration, limit_ms]: [usize; 5],
 ) -> Result<(), Box<dyn Error>> {
     let (faces, polynomial) = problem(variables, cuts, degree);
-    let options = Options::default().with_exploration(EXPLORATIONS[exploration]);
-    let (start, budget) = (Instant::now(), Budget::unlimited().with_timeout(TIME_LIMIT));
+    let options = Options::default().with_exploration(EXPLORATIONS[exploration % 2]);
+    let (start, budget) =
+        (Instant::now(), Budget::unlimited().with_timeout(Duration::from_millis(limit_ms as u64)));
     if let Ok(bounds) = Polyhedron::new(faces)?.affine_upper_bounds(&polynomial, &options, &budget)
     {
         let milliseconds = start.elapsed().as_secs_f64() * 1e3;
@@ -67,7 +68,7 @@ fn run_once(
     Ok(())
 }
 
-fn run_apart(arguments: [usize; 4]) -> Result<Vec<f64>, Box<dyn Error>> {
+fn run_apart(arguments: [usize; 5]) -> Result<Vec<f64>, Box<dyn Error>> {
     let output =
         Command::new(std::env::current_exe()?).args(arguments.map(|a| a.to_string())).output()?;
     if !output.status.success() {
@@ -80,25 +81,27 @@ fn run_apart(arguments: [usize; 4]) -> Result<Vec<f64>, Box<dyn Error>> {
 }
 
 fn print_row(variables: usize, cuts: usize, degree: usize) -> Result<(), Box<dyn Error>> {
-    let adjacent = run_apart([variables, cuts, degree, 0])?;
-    let tree = run_apart([variables, cuts, degree, 1])?;
-    let cells = |run: &[f64]| match run {
+    let adjacent = run_apart([variables, cuts, degree, 0, LIMIT_MS])?;
+    let scaled = adjacent.get(2).map_or(0, |time| (time * TREE_FACTOR).ceil() as usize);
+    let tree_limit = scaled.max(TREE_LEAST_MS);
+    let tree = run_apart([variables, cuts, degree, 1, tree_limit])?;
+    let cells = |run: &[f64], limit: usize| match run {
         [regions, _, time, memory] => format!("{regions} | {time:.1} | {memory:.0}"),
-        _ => format!("- | > {} | -", TIME_LIMIT.as_millis()),
+        _ => format!("- | > {limit} | -"),
     };
     let ratio = match (&adjacent[..], &tree[..]) {
         ([_, optima, ..], [_, other, ..]) if optima != other => {
             return Err("the optima differ".into());
         }
         ([_, _, time, _], [_, _, other, _]) => format!("{:.1}", other / time),
-        ([_, _, time, _], _) => format!("> {:.0}", (TIME_LIMIT.as_millis() as f64 / time).floor()),
+        ([_, _, time, _], _) => format!("> {:.0}", (tree_limit as f64 / time).floor()),
         _ => "-".into(),
     };
     let faces = 2 * variables + cuts;
     println!(
         "| {degree} | {variables} | {faces} | {} | {} | {ratio} |",
-        cells(&adjacent),
-        cells(&tree)
+        cells(&adjacent, LIMIT_MS),
+        cells(&tree, tree_limit)
     );
     Ok(())
 }
@@ -106,8 +109,8 @@ fn print_row(variables: usize, cuts: usize, degree: usize) -> Result<(), Box<dyn
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<usize> =
         std::env::args().skip(1).map(|a| a.parse()).collect::<Result<_, _>>()?;
-    if let [variables, cuts, degree, exploration @ (0 | 1)] = arguments[..] {
-        return run_once(variables, cuts, degree, exploration);
+    if let Ok(run) = arguments.try_into() {
+        return run_once(run);
     }
     println!(
         "| Degree | Variables | Faces | Regions | ms | MB | Tree: leaves | ms | MB | Tree / adjacent |"
