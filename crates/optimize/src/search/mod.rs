@@ -161,12 +161,18 @@ impl<'a> Search<'a> {
                 let Some(node) = self.frontier.pop() else { return self.test_unboundedness() };
                 self.explore(node)?;
                 self.parts.drain(..).for_each(|part| self.frontier.push(part));
+                self.pause_if_due()?;
             }
-            if self.work() >= self.next_pause {
-                self.test_unboundedness()?;
-                self.take_exact_turn()?;
-                self.next_pause = 2 * self.work();
-            }
+        }
+        Ok(())
+    }
+
+    /// Gives the exact methods their turn.
+    fn pause_if_due(&mut self) -> Result<(), Exhausted> {
+        if self.work() >= self.next_pause {
+            self.test_unboundedness()?;
+            self.take_exact_turn()?;
+            self.next_pause = 2 * self.work();
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 //!
 //! The search runs in phases. During one, every thread takes the best waiting box from a common
 //! pool, and returns its parts together with any better point. Between phases the calling thread
-//! holds everything again, so bounds, reports and exact checks work as they do with one thread.
+//! holds everything again, so bounds and reports work as they do with one thread.
 
 use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -65,6 +65,7 @@ struct Outcome {
 
 impl Search<'_> {
     pub(super) fn explore_in_parallel(&mut self) -> Result<(), Exhausted> {
+        self.current = self.frontier.lower();
         let frontier = std::mem::take(&mut self.frontier);
         let state = State { frontier, best: self.incumbent.clone(), busy: 0, is_over: false };
         let pool = Pool { state: Mutex::new(state), changed: Condvar::new() };
@@ -79,7 +80,7 @@ impl Search<'_> {
                 thread::Builder::new().spawn_scoped(scope, help).ok()
             };
             let helpers: Vec<_> = (1..options.threads).map_while(spawn).collect();
-            let result = self.serve(&pool, self.work() + PHASE);
+            let result = self.lead(&pool);
             let join = |helper: thread::ScopedJoinHandle<'_, Outcome>| {
                 helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             };
@@ -98,8 +99,19 @@ impl Search<'_> {
         result
     }
 
+    /// Takes the turn of the exact methods while the others explore. Meanwhile `current` stands
+    /// for all the boxes of the pool.
+    fn lead(&mut self, pool: &Pool) -> Result<(), Exhausted> {
+        let _attendance = Attendance(pool);
+        self.pause_if_due()?;
+        if self.is_settled() {
+            return Ok(());
+        }
+        self.serve(pool, self.work() + PHASE)
+    }
+
     fn help(mut self, pool: &Pool) -> Outcome {
-        self.current = f64::INFINITY;
+        let _attendance = Attendance(pool);
         let result = self.serve(pool, u64::MAX);
         let (current, stuck, work) = (self.current, self.stuck, self.work());
         Outcome { result, current, stuck, work, statistics: self.statistics() }
@@ -107,7 +119,7 @@ impl Search<'_> {
 
     /// Explores boxes of the pool until this thread's work reaches `until` or the phase ends.
     fn serve(&mut self, pool: &Pool, until: u64) -> Result<(), Exhausted> {
-        let _attendance = Attendance(pool);
+        self.current = f64::INFINITY;
         let mut state = lock(&pool.state);
         while self.work() < until {
             self.incumbent.adopt(&state.best);
@@ -115,9 +127,12 @@ impl Search<'_> {
             let result = self.explore(node);
             state = lock(&pool.state);
             state.busy -= 1;
+            let was_empty = state.frontier.len() == 0;
             state.best.adopt(&self.incumbent);
             self.parts.drain(..).for_each(|part| state.frontier.push(part));
-            pool.changed.notify_all();
+            if was_empty {
+                pool.changed.notify_all();
+            }
             result?;
         }
         Ok(())
