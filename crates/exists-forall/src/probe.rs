@@ -88,15 +88,18 @@ impl<'a> Probe<'a> {
         self.simplify(session, peak)
     }
 
-    /// Moves to a coarse binary grid if little excess is lost. Short coordinates keep exact
-    /// arithmetic cheap, and often hit the very point that a refutation needs.
+    /// A point near `point` with very short coordinates. Some refutations need samples exactly on
+    /// an axis or a diagonal, which an ascent only approaches.
+    pub(crate) fn coarse(&self, point: &[f64]) -> Vec<f64> {
+        let widest = self.window.iter().fold(0.0, |widest, range| range.width().max(widest));
+        point.iter().zip(&self.window).map(|(&x, &range)| snap(x, range, widest / 8.0)).collect()
+    }
+
+    /// Moves to a binary grid if little excess is lost, which keeps exact arithmetic cheap.
     fn simplify(&mut self, session: &mut Session, peak: Peak) -> Result<Peak, Exhausted> {
-        for bits in [3, 8, 20] {
-            let snap = |(&value, range): (&f64, &Interval)| {
-                let spacing = (range.width().log2().floor() - f64::from(bits)).exp2();
-                let is_inner = range.lo() < value && value < range.hi();
-                if is_inner { clamp((value / spacing).round() * spacing, *range) } else { value }
-            };
+        for share in [1e-1, 3e-3, 1e-6] {
+            let snap =
+                |(&value, &range): (&f64, &Interval)| snap(value, range, share * range.width());
             let point: Vec<_> = peak.point.iter().zip(&self.window).map(snap).collect();
             let excess = self.excess(session, &point)?;
             if excess >= peak.excess - 0.02 * peak.excess.abs() {
@@ -140,6 +143,13 @@ fn window(range: Interval) -> Interval {
         (false, true) => Interval::new(range.hi().min(0.0) - WINDOW, range.hi()),
         (false, false) => Interval::new(-WINDOW, WINDOW),
     }
+}
+
+/// The nearest multiple of a power of two about `spacing`. An end of the range stays where it is.
+fn snap(value: f64, range: Interval, spacing: f64) -> f64 {
+    let spacing = spacing.log2().ceil().exp2();
+    let is_inner = range.lo() < value && value < range.hi();
+    if is_inner { clamp((value / spacing).round() * spacing, range) } else { value }
 }
 
 /// Unlike `f64::clamp`, this turns NaN into an end of the range.

@@ -1,27 +1,23 @@
 //! The program over sample rows in exact arithmetic, for what floating point cannot settle:
 //! solutions without a margin, and contradictions that rest on a coincidence or a strict sign.
 //!
-//! A coefficient that is not rational is known as a midpoint and a radius. A solution then
-//! satisfies each row's midpoints up to the sum of its radii times `t`, the largest magnitude of an
-//! unknown with such a coefficient. That is linear once it is said which unknown is largest and
-//! with which sign, so a refutation takes those cases in turn.
+//! The irrational parts of a row leave an error that is proportional to some linear forms in the
+//! unknowns. With `t` the largest magnitude among those forms, a solution satisfies each row up to
+//! a multiple of `t`. That is linear once it is said which form is largest and with which sign, so
+//! a refutation takes those cases in turn.
+
+use std::collections::BTreeSet;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::Rational;
 use boxwood_simplex::{Bound, Conflict, Feasibility, Optimum, Side, Simplex, Variable};
 
 use super::equalities::{Equalities, affine_value};
+use super::row::Row;
 use super::witness::{shorten, to_floats};
 
 /// The tag of the bounds that belong to no sample.
 const NO_SAMPLE: u32 = u32::MAX;
-
-/// A sample row: the sum of each coefficient times its unknown, plus the last, is at most zero.
-pub(super) struct Row {
-    pub(super) midpoints: Vec<Rational>,
-    pub(super) radii: Vec<Rational>,
-    pub(super) strict: bool,
-}
 
 pub(super) enum Solution {
     /// These rows and the equalities contradict each other.
@@ -30,7 +26,7 @@ pub(super) enum Solution {
 }
 
 pub(super) struct Exact<'a> {
-    pub(super) rows: &'a [Row],
+    pub(super) rows: &'a [&'a Row],
     pub(super) equalities: &'a Equalities,
     pub(super) unknown_count: usize,
     pub(super) budget: &'a Budget,
@@ -38,20 +34,15 @@ pub(super) struct Exact<'a> {
 
 impl Exact<'_> {
     pub(super) fn solve(&self) -> Result<Solution, Exhausted> {
-        let conflict = match self.centre()? {
-            Solution::Refuted(conflict) => conflict,
-            candidate => return Ok(candidate),
-        };
-        // The few rows in conflict may leave out unknowns that would spoil the cases.
-        match self.refute(&conflict)? {
-            Solution::Candidate(_) => self.refute(&(0..self.rows.len()).collect::<Vec<_>>()),
-            refuted => Ok(refuted),
+        match self.centre()? {
+            Solution::Refuted(conflict) => self.refute(&conflict),
+            candidate => Ok(candidate),
         }
     }
 
     /// Solves the midpoints, with a margin on each row that can have one.
     fn centre(&self) -> Result<Solution, Exhausted> {
-        let mut weights: Vec<_> = self.rows.iter().map(Row::size).collect();
+        let mut weights: Vec<_> = self.rows.iter().map(|row| row.size()).collect();
         loop {
             let mut program = self.program();
             let margin = program.extra;
@@ -94,31 +85,30 @@ impl Exact<'_> {
         shorten(&to_floats(&values), self.equalities, is_good).unwrap_or(values)
     }
 
-    /// Refutes the `chosen` rows whatever their coefficients within the radii, or fails with
-    /// values that the radii cannot exclude.
+    /// Refutes the `chosen` rows whatever their errors, or fails with
+    /// values that the errors do not exclude.
     fn refute(&self, chosen: &[usize]) -> Result<Solution, Exhausted> {
-        let count = self.unknown_count;
         let mut program = self.program();
+        let mut forms = BTreeSet::new();
         for &index in chosen {
-            let row = &self.rows[index];
-            let spread =
-                row.radii[..count].iter().fold(Rational::zero(), |sum, radius| sum + radius);
-            program.require(index, row, -spread, &row.radii[count]);
+            let row = self.rows[index];
+            let spread = row.errors.iter().fold(Rational::zero(), |sum, (radius, _)| sum + radius);
+            program.require(index, row, -spread, &row.allowance);
+            forms.extend(row.errors.iter().map(|(_, form)| form));
         }
-        let is_inexact = |&j: &usize| chosen.iter().any(|&row| !self.rows[row].radii[j].is_zero());
-        let mut cases: Vec<_> =
-            (0..count).filter(is_inexact).flat_map(|j| [Some((j, 1)), Some((j, -1))]).collect();
-        if cases.is_empty() {
-            cases.push(None);
+        // Each case then starts from a basis that is nearly right.
+        if let Some(conflict) = program.check(self.budget)? {
+            return Ok(Solution::Refuted(samples(&conflict).collect()));
+        }
+        if forms.is_empty() {
+            return Ok(Solution::Candidate(program.solution().0));
         }
         let mut used = Vec::new();
-        for case in cases {
+        for (form, sign) in forms.into_iter().flat_map(|form| [(form, 1), (form, -1)]) {
             let mut program = program.clone();
-            if let Some((unknown, sign)) = case {
-                let terms =
-                    [(program.extra, Rational::from(-1)), (program.unknowns[unknown], sign.into())];
-                program.equate(&terms, Rational::zero());
-            }
+            let mut terms = program.terms(form);
+            terms.push((program.extra, sign.into()));
+            program.equate(&terms, Rational::zero());
             match program.check(self.budget)? {
                 Some(conflict) => used.extend(samples(&conflict)),
                 None => return Ok(Solution::Candidate(program.solution().0)),
@@ -137,16 +127,6 @@ impl Exact<'_> {
             program.equate(&program.terms(row), -&row[self.unknown_count]);
         }
         program
-    }
-}
-
-impl Row {
-    /// A power of two near the largest coefficient.
-    fn size(&self) -> Rational {
-        let exponent =
-            |value: &Rational| value.numerator().bits() as i64 - value.denominator().bits() as i64;
-        let largest = self.midpoints.iter().filter(|value| !value.is_zero()).map(exponent).max();
-        largest.map_or_else(Rational::zero, |exponent| Rational::dyadic(1.into(), exponent))
     }
 }
 

@@ -21,6 +21,8 @@ use crate::session::Session;
 
 /// A margin below this is lost in the tolerances of the simplex.
 const LEAST_MARGIN: f64 = 1e-9;
+/// The value of `s` at which a contradiction is likely to hold for unknowns of any size.
+const SUSPECT_DIVISOR: f64 = 1e-4;
 const UNIT: Interval = Interval::new(-1.0, 1.0);
 const NON_NEGATIVE_UNIT: Interval = Interval::new(0.0, 1.0);
 
@@ -123,11 +125,23 @@ impl Margin {
             if !is_refuted {
                 return Ok(Faces::Resisting(self.program.point()[..=self.unknown_count].to_vec()));
             }
-            self.used
-                .extend(self.program.support().filter_map(|r| r.checked_sub(self.first_sample)));
+            self.used.extend(Vec::from_iter(self.support()));
             self.refuted_faces += 1;
         }
         Ok(Faces::Refuted(self.used.clone()))
+    }
+
+    /// The samples that come nearest to a contradiction when the unknowns may be large.
+    pub(super) fn suspects(&mut self, session: &mut Session) -> Result<Vec<usize>, Exhausted> {
+        self.program.set_column(self.unknown_count, Interval::point(SUSPECT_DIVISOR));
+        self.maximize(session)?;
+        let suspects = self.support().collect();
+        self.program.set_column(self.unknown_count, NON_NEGATIVE_UNIT);
+        Ok(suspects)
+    }
+
+    fn support(&self) -> impl Iterator<Item = usize> {
+        self.program.support().filter_map(|row| row.checked_sub(self.first_sample))
     }
 
     fn maximize(&mut self, session: &mut Session) -> Result<bool, Exhausted> {

@@ -8,9 +8,11 @@ mod equalities;
 mod exact;
 mod margin;
 mod program;
+mod row;
 mod samples;
 mod splitting;
 mod system;
+mod verifier;
 mod witness;
 
 use boxwood_budget::Exhausted;

@@ -6,21 +6,22 @@
 
 use boxwood_budget::Exhausted;
 use boxwood_expr::Rational;
-use boxwood_interval::Interval;
+
 use boxwood_smt::Value;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::exact::{self, Exact, Solution};
+use super::exact::{Exact, Solution};
 use super::margin::{Faces, Margin};
+use super::row::Row;
 use super::system::System;
+use super::verifier::{Outcome, Verifier};
 use super::witness::to_floats;
 use crate::Verdict;
-use crate::normal::Inequality;
+
 use crate::probe::Probe;
 use crate::region::enclose;
 use crate::session::Session;
-use crate::verify::{Claim, Progress, Proof};
 
 /// Local searches on each condition when one has not been enough.
 const THOROUGH: usize = 8;
@@ -34,19 +35,16 @@ const EXACT_ROUNDS: u64 = 12;
 
 pub(super) struct Sampler<'a> {
     system: &'a System,
-    /// For each condition and point, enclosures of the coefficients there.
-    samples: IndexMap<(usize, Vec<Rational>), Vec<Interval>, FxBuildHasher>,
+    /// The conditions and points, each with its exact row once that has been needed.
+    samples: IndexMap<(usize, Vec<Rational>), Option<Row>, FxBuildHasher>,
     margin: Margin,
-    /// The first samples in exact form, made when needed.
-    exact_rows: Vec<exact::Row>,
 }
 
 impl<'a> Sampler<'a> {
     /// Starts with the centre of each region.
     pub(super) fn new(session: &mut Session, system: &'a System) -> Self {
         let margin = Margin::new(system.unknowns.len(), &system.equalities);
-        let mut sampler =
-            Self { system, samples: IndexMap::default(), margin, exact_rows: Vec::new() };
+        let mut sampler = Self { system, samples: IndexMap::default(), margin };
         for (index, condition) in system.conditions.iter().enumerate() {
             let centre: Vec<_> = condition.region.hull.iter().map(|range| range.mid()).collect();
             if condition.region.is_bounded() {
@@ -78,7 +76,11 @@ impl<'a> Sampler<'a> {
                 Some(verifier) => verifier,
                 none => none.insert(Verifier::new(session, self.system, candidate)?),
             };
-            match verifier.advance(session, self)? {
+            let (outcome, counterexamples) = verifier.advance(session, self.system)?;
+            for (condition, point) in counterexamples {
+                self.learn(session, condition, &point, &values)?;
+            }
+            match outcome {
                 Outcome::Proved => {
                     return Ok(self.system.accept(session, verifier.candidate.clone()));
                 }
@@ -137,23 +139,45 @@ impl<'a> Sampler<'a> {
         Ok(false)
     }
 
+    /// Tries the few rows that floating point suspects, and only then all of them.
     fn solve_exactly(&mut self, session: &mut Session) -> Result<Solution, Exhausted> {
         session.statistics.exact_rounds += 1;
-        for ((condition, point), enclosures) in &self.samples[self.exact_rows.len()..] {
-            let form = self.system.form_of(*condition);
-            let values = session.substitute(&form.coefficients, &form.variables, point);
-            session.budget.spend(1)?;
-            let exact = |value| Rational::from_f64(value).expect("the enclosures are bounded");
-            let entry = |(&value, enclosure): (_, &Interval)| match session.terms.as_number(value) {
-                Some(number) => (number.clone(), Rational::zero()),
-                None => (exact(enclosure.mid()), exact(enclosure.rad())),
-            };
-            let (midpoints, radii) = values.iter().zip(enclosures).map(entry).unzip();
-            self.exact_rows.push(exact::Row { midpoints, radii, strict: form.inequality.strict });
+        let suspects = self.margin.suspects(session)?;
+        if let refuted @ Solution::Refuted(_) = self.solve_rows(session, suspects)? {
+            return Ok(refuted);
         }
+        self.solve_rows(session, (0..self.samples.len()).collect())
+    }
+
+    fn solve_rows(
+        &mut self,
+        session: &mut Session,
+        chosen: Vec<usize>,
+    ) -> Result<Solution, Exhausted> {
+        for &index in &chosen {
+            let ((condition, point), row) = self.samples.get_index_mut(index).expect("a known row");
+            if row.is_none() {
+                let form = self.system.form_of(*condition);
+                let coefficients = session.substitute(&form.coefficients, &form.variables, point);
+                *row = Row::new(session, &coefficients, form.inequality.strict)?;
+            }
+        }
+        let rows =
+            chosen.into_iter().filter_map(|index| Some((index, self.samples[index].as_ref()?)));
+        let (indices, rows): (Vec<_>, Vec<_>) = rows.unzip();
         let System { unknowns, equalities, .. } = self.system;
-        let (rows, budget) = (&self.exact_rows, session.budget);
-        Exact { rows, equalities, unknown_count: unknowns.len(), budget }.solve()
+        let exact = Exact {
+            rows: &rows,
+            equalities,
+            unknown_count: unknowns.len(),
+            budget: session.budget,
+        };
+        Ok(match exact.solve()? {
+            Solution::Refuted(used) => {
+                Solution::Refuted(used.iter().map(|&row| indices[row]).collect())
+            }
+            candidate => candidate,
+        })
     }
 
     /// Samples each condition where the excess under `values` peaks above `threshold`.
@@ -175,6 +199,9 @@ impl<'a> Sampler<'a> {
             for _ in 0..searches {
                 if let Some(peak) = probe.explore(session)?.filter(|peak| peak.excess > threshold) {
                     self.add_near(session, index, &peak.point);
+                    if searches == THOROUGH {
+                        self.add_near(session, index, &probe.coarse(&peak.point));
+                    }
                 }
             }
         }
@@ -197,7 +224,9 @@ impl<'a> Sampler<'a> {
             return Ok(());
         };
         let tape = &self.system.form_of(condition).excess_tape;
-        let peak = Probe::new(region, tape, values).ascend(session, to_floats(&point))?;
+        let mut probe = Probe::new(region, tape, values);
+        let peak = probe.ascend(session, to_floats(&point))?;
+        self.add_near(session, condition, &probe.coarse(&peak.point));
         self.add_near(session, condition, &peak.point);
         if let Some(point) = region.member(session, point) {
             self.add(session, condition, point);
@@ -220,73 +249,8 @@ impl<'a> Sampler<'a> {
             && let indexmap::map::Entry::Vacant(entry) = self.samples.entry((condition, point))
         {
             session.statistics.samples += 1;
-            self.margin.add_sample(entry.insert(row));
+            entry.insert(None);
+            self.margin.add_sample(&row);
         }
-    }
-}
-
-/// The proofs for one candidate, which can be resumed.
-struct Verifier {
-    candidate: Vec<Rational>,
-    /// One for each form.
-    claims: Vec<Claim>,
-    /// The conditions that are not proved yet.
-    open: Vec<(usize, Proof)>,
-}
-
-enum Outcome {
-    Proved,
-    /// Some proof met a counterexample or got stuck.
-    Failed,
-    Open,
-}
-
-impl Verifier {
-    fn new(
-        session: &mut Session,
-        system: &System,
-        candidate: Vec<Rational>,
-    ) -> Result<Self, Exhausted> {
-        let excesses: Vec<_> = system.forms.iter().map(|form| form.inequality.excess).collect();
-        let excesses = session.substitute(&excesses, &system.unknowns, &candidate);
-        let claims = system.forms.iter().zip(excesses).map(|(form, excess)| {
-            Claim::new(session, Inequality { excess, ..form.inequality }, &form.variables)
-        });
-        let open = system.conditions.iter().map(|c| Proof::new(&c.region)).enumerate().collect();
-        Ok(Self { claims: claims.collect::<Result<_, _>>()?, candidate, open })
-    }
-
-    /// Works on each open proof, and hands any counterexample to `sampler`.
-    fn advance(
-        &mut self,
-        session: &mut Session,
-        sampler: &mut Sampler,
-    ) -> Result<Outcome, Exhausted> {
-        let mut work = session.share() / self.open.len().max(1) as u64;
-        let mut has_failed = false;
-        for (index, mut proof) in std::mem::take(&mut self.open) {
-            let condition = &sampler.system.conditions[index];
-            match proof.advance(
-                session,
-                &condition.region,
-                &mut self.claims[condition.form],
-                work,
-            )? {
-                Progress::Proved => continue,
-                Progress::Open => {}
-                Progress::Stuck => has_failed = true,
-                Progress::Counterexample(point) => {
-                    sampler.learn(session, index, &point, &to_floats(&self.candidate))?;
-                    // The other proofs now serve only to find more counterexamples.
-                    work /= if std::mem::replace(&mut has_failed, true) { 1 } else { 64 };
-                }
-            }
-            self.open.push((index, proof));
-        }
-        Ok(match (has_failed, self.open.is_empty()) {
-            (true, _) => Outcome::Failed,
-            (_, true) => Outcome::Proved,
-            _ => Outcome::Open,
-        })
     }
 }

@@ -46,6 +46,19 @@ fn an_upright_pendulum_has_no_function() {
     assert!(matches!(verdict, Verdict::Unsat { .. }), "{verdict:?}");
 }
 
+/// The diagonal is invariant and unstable. Any sample off it allows a large enough multiple of the
+/// squared distance from it, so the refutation rests on an exact coincidence.
+#[test]
+fn a_ring_with_too_much_gain_has_no_function() {
+    let context = Context::new();
+    let state = ["u", "v", "w"].map(|name| context.real(name));
+    let field = [0, 1, 2].map(|i| (state[i], state[(i + 1) % 3].tanh() * 2 - state[i]));
+    let template = Template::polynomial(&context, &state, 2..=2);
+    let system = on_the_unit_box(&context, template.function(), &field);
+    let verdict = decide(&context, &[system.conditions().unwrap()], &Options::new());
+    assert!(matches!(verdict, Verdict::Unsat { .. }), "{verdict:?}");
+}
+
 #[test]
 fn a_template_has_each_monomial_once() {
     let context = Context::new();
