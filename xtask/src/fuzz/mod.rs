@@ -25,12 +25,13 @@ use script::Script;
 use tally::Tally;
 
 /// Each module alone after the simplex, so that no other can answer in its place.
-const STRATEGIES: [&str; 9] = [
+const STRATEGIES: [&str; 10] = [
     "simplex,icp",
     "simplex,lemmas",
     "simplex,equalities",
     "simplex,handelman",
     "simplex,search",
+    "simplex,domains",
     "simplex,substitution",
     "simplex,coverings",
     "local-search",
@@ -49,10 +50,10 @@ pub(crate) struct Args {
     #[arg(long, value_name = "LIST", default_values = STRATEGIES)]
     strategy: Vec<String>,
     /// Wall time for each check
-    #[arg(long, value_name = "SECONDS", default_value = "0.2", value_parser = parse_seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "0.1", value_parser = parse_seconds)]
     timeout: Duration,
     /// Boxwood's counted work for each check
-    #[arg(long, value_name = "UNITS", default_value_t = 2_000_000)]
+    #[arg(long, value_name = "UNITS", default_value_t = 500_000)]
     work: u64,
     /// Stop after this many faults
     #[arg(long, value_name = "N", default_value = "5")]

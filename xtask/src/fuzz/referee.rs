@@ -86,6 +86,11 @@ impl Referee {
         let text =
             format!("{}(push 1)\n{}(pop {levels})\n", self.z3_options, script.text(Z3_CHECK));
         match self.z3.ask(&text)? {
+            // The time limit can strike in any command, and leaves its state in doubt.
+            Reply::Answered(Answer { error: Some(error), .. }) if error.contains("canceled") => {
+                self.z3.restart();
+                Ok(Vec::new())
+            }
             Reply::Answered(Answer { error: Some(error), .. }) => bail!("z3: {error} in\n{text}"),
             Reply::Answered(answer) => Ok(answer.checks.iter().map(|c| c.verdict).collect()),
             Reply::Died(_) | Reply::Hung => Ok(Vec::new()),

@@ -39,6 +39,10 @@ impl Session {
         Self { command, patience, process: None }
     }
 
+    pub(super) fn restart(&mut self) {
+        self.process = None;
+    }
+
     /// Sends `script` and collects the answers. A process that died or hung is replaced next time.
     pub(super) fn ask(&mut self, script: &str) -> Result<Reply> {
         let mut running = match self.process.take() {
