@@ -40,9 +40,11 @@ pub(crate) enum Position {
 
 impl Region {
     /// The region of a requirement whose guard has no unknowns; `None` if it is proved empty.
+    /// With `may_close`, it includes the edges of an open box if the inequality must hold there.
     pub(crate) fn new(
         session: &mut Session,
         requirement: &Requirement,
+        may_close: bool,
     ) -> Result<Option<Self>, Exhausted> {
         let Requirement { variables, guard: outside, inequality, .. } = requirement;
         let mut ranges = vec![ExactInterval::ENTIRE; variables.len()];
@@ -64,7 +66,8 @@ impl Region {
         let is_box = rest.iter().all(|&disjunct| terms.as_boolean(disjunct) == Some(false));
         // By continuity, a weak polynomial inequality holds on an open box only if it holds on the
         // closure, whose corners make the strongest samples.
-        if !(is_real && is_box && !inequality.strict && terms.is_polynomial(inequality.excess)) {
+        let is_closed = !inequality.strict && terms.is_polynomial(inequality.excess);
+        if !(may_close && is_real && is_box && is_closed) {
             rest.extend(strict_bounds);
         }
         let guard = terms.or(&rest);

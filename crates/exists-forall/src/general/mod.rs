@@ -117,7 +117,8 @@ impl<'a> Search<'a> {
         let mut open = Vec::new();
         for requirement in &self.problem.requirements {
             let specialised = candidate.specialise(session, requirement);
-            if let Some(region) = Region::new(session, &specialised)? {
+            // An instance on the edge of an open box would be excused by its own guard.
+            if let Some(region) = Region::new(session, &specialised, false)? {
                 let claim = Claim::new(session, specialised.inequality, &region.variables)?;
                 open.push((requirement, Proof::new(&region), region, claim));
             }

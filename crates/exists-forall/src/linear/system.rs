@@ -88,7 +88,7 @@ impl System {
         }
         let mut known = IndexSet::new();
         for requirement in requirements {
-            let Some(region) = Region::new(session, requirement)? else { continue };
+            let Some(region) = Region::new(session, requirement, true)? else { continue };
             let (form, is_new) =
                 known.insert_full((requirement.inequality, &requirement.variables));
             if is_new {

@@ -79,6 +79,7 @@ fn problems_outside_the_linear_class() {
         ("(forall ((y Real [1, 5])) (<= (* (- y a) (- y a)) 6.25))", "(>= a 3.5)", "(> a 3.5)"),
         ("(forall ((y Real)) (=> (<= 0 y a) (<= (* y y) 4)))", "(>= a 2)", "(> a 2)"),
         ("(forall ((y Real [0, 1])) (<= (exp (* a y)) 2))", "(> a 0.69)", "(> a 0.7)"),
+        ("(forall ((y Real)) (=> (< 0 y 1) (<= y (* a a))))", "(< 0 a 2)", "(< 0 a 0.9)"),
         ("(= (* a a) 2) (covers a 1.414)", "", "(covers a 1.415)"),
         ("(forall ((y Real)) (or (distinct (* y y) 2) (<= y a)))", "(< a 1.5)", "(< a 1.4)"),
         ("(or (covers a 2) (covers b 2))", "(< a 2)", "(< a 2) (< b 2)"),
