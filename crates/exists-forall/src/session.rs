@@ -1,5 +1,8 @@
 //! The state that all parts of one run share.
 
+use std::sync::Mutex;
+use std::thread;
+
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::{Tape, Workspace};
 use boxwood_expr::{Division, Rational, Term, Terms, Var};
@@ -63,6 +66,39 @@ impl<'a> Session<'a> {
     /// The work of this run so far.
     pub(crate) fn spent(&self) -> u64 {
         self.budget.spent() - self.first_spent
+    }
+
+    /// Runs `task` on each item, on the allowed threads, and returns the results in order. Each
+    /// thread has a session of its own; only its work and its count of boxes come back.
+    pub(crate) fn in_parallel<I: Send, T: Send>(
+        &mut self,
+        items: Vec<I>,
+        task: impl Fn(&mut Session, I) -> Result<T, Exhausted> + Sync,
+    ) -> Result<Vec<T>, Exhausted> {
+        let (terms, options) = (&self.terms, self.options);
+        let threads = options.threads.clamp(1, items.len().max(1));
+        let queue = Mutex::new(items.into_iter().enumerate());
+        let work = &|budget: Budget| {
+            let mut session = Session::new(terms.clone(), options, &budget);
+            let next = || queue.lock().expect("taking an item does not panic").next();
+            let results: Vec<_> = std::iter::from_fn(next)
+                .map(|(index, item)| (index, task(&mut session, item)))
+                .collect();
+            (results, session.statistics.boxes, budget.spent())
+        };
+        let shares: Vec<_> = thread::scope(|scope| {
+            let budgets = (0..threads).map(|_| self.budget.fork());
+            let workers: Vec<_> = budgets.map(|budget| scope.spawn(move || work(budget))).collect();
+            workers.into_iter().map(|worker| worker.join().expect("a worker panicked")).collect()
+        });
+        let mut results = Vec::new();
+        for (share, boxes, spent) in shares {
+            results.extend(share);
+            self.statistics.boxes += boxes;
+            self.budget.spend(spent)?;
+        }
+        results.sort_by_key(|&(index, _)| index);
+        results.into_iter().map(|(_, result)| result).collect()
     }
 
     /// A tape whose slots are the positions in `variables`, which must cover the outputs'.

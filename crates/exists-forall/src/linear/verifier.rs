@@ -9,8 +9,10 @@ use crate::normal::Inequality;
 use crate::session::Session;
 use crate::verify::{Claim, Progress, Proof};
 
-/// After a failure the other proofs serve only to find more counterexamples, on this much less work.
-const DIVISOR_AFTER_FAILURE: u64 = 64;
+/// A look for counterexamples gets this much less work than an attempt at a proof.
+const GLANCE_DIVISOR: u64 = 64;
+/// Less work than this on each proof is not worth a thread.
+const LEAST_PARALLEL_WORK: u64 = 200_000;
 
 /// A condition and a point where it fails.
 type Counterexample = (usize, Vec<Value>);
@@ -45,18 +47,46 @@ impl Verifier {
         Ok(Self { claims: claims.collect::<Result<_, _>>()?, candidate, open })
     }
 
-    /// Works on each open proof.
+    /// Glances at every open proof, since a cheap counterexample to one makes long work on the
+    /// others pointless, and then works on them.
     pub(super) fn advance(
         &mut self,
         session: &mut Session,
         system: &System,
     ) -> Result<(Outcome, Vec<Counterexample>), Exhausted> {
-        let share = session.share() / self.open.len().max(1) as u64;
+        let share = |verifier: &Self, session: &Session| {
+            session.share() / verifier.open.len().max(1) as u64
+        };
+        let glance = share(self, session) / GLANCE_DIVISOR;
+        if let end @ (Outcome::Proved | Outcome::Failed, _) =
+            self.pass(session, system, glance, glance)?
+        {
+            return Ok(end);
+        }
+        let work = share(self, session);
+        if session.options.threads < 2 || self.open.len() < 2 || work < LEAST_PARALLEL_WORK {
+            return self.pass(session, system, work, glance);
+        }
+        let claims = &self.claims;
+        session.in_parallel(self.open.iter_mut().collect(), |session, (index, proof)| {
+            let condition = &system.conditions[*index];
+            proof.run_ahead(session, &condition.region, &claims[condition.form], work)
+        })?;
+        self.pass(session, system, glance, glance)
+    }
+
+    /// Gives each open proof `work`, or only `glance` once one has failed.
+    fn pass(
+        &mut self,
+        session: &mut Session,
+        system: &System,
+        work: u64,
+        glance: u64,
+    ) -> Result<(Outcome, Vec<Counterexample>), Exhausted> {
         let (mut is_stuck, mut counterexamples) = (false, Vec::new());
         for (index, mut proof) in std::mem::take(&mut self.open) {
             let condition = &system.conditions[index];
-            let work =
-                if counterexamples.is_empty() { share } else { share / DIVISOR_AFTER_FAILURE };
+            let work = if counterexamples.is_empty() { work } else { glance };
             match proof.advance(
                 session,
                 &condition.region,

@@ -4,8 +4,6 @@
 //! guard holds on it or an upper bound of the excess is low enough. Easy claims end under the
 //! first-order bounds, before the second-order one would have been prepared.
 
-use std::thread;
-
 use boxwood_budget::Exhausted;
 use boxwood_expr::Rational;
 use boxwood_interval::Interval;
@@ -89,41 +87,24 @@ impl Search {
         for (index, bounds) in self.open.drain(..).enumerate() {
             hands[index % threads].open.push(bounds);
         }
-        let (terms, options) = (&session.terms, session.options);
-        let outcomes: Vec<_> = thread::scope(|scope| {
-            let start = |hand| {
-                let budget = session.budget.fork();
-                scope.spawn(move || {
-                    let mut session = Session::new(terms.clone(), options, &budget);
-                    let status =
-                        Self::run_alone(hand, &mut session, region, &mut claim.clone(), TURN);
-                    (status, session.statistics.boxes, budget.spent())
-                })
-            };
-            let workers: Vec<_> = hands.iter_mut().map(start).collect();
-            workers.into_iter().map(|worker| worker.join().expect("a worker panicked")).collect()
-        });
+        let statuses = session.in_parallel(hands.iter_mut().collect(), |session, hand| {
+            hand.run_alone(session, region, &mut claim.clone(), TURN)
+        })?;
         // Interleaving keeps the deepest boxes on top, and so the stack short.
         let depths = hands.into_iter().flat_map(|hand| hand.open.into_iter().enumerate());
         let mut left: Vec<_> = depths.collect();
         left.sort_by_key(|&(depth, _)| depth);
         self.open.extend(left.into_iter().map(|(_, bounds)| bounds));
-        let mut status = Status::Proved;
-        for (outcome, boxes, work) in outcomes {
-            session.statistics.boxes += boxes;
-            session.budget.spend(work)?;
-            let outcome = outcome?;
-            if matches!(
-                (&status, &outcome),
-                (Status::Proved, _) | (Status::Open, Status::Counterexample(_) | Status::Stalled)
-            ) {
-                status = outcome;
-            }
-        }
-        Ok(status)
+        let urgency = |status: &Status| match status {
+            Status::Proved => 0,
+            Status::Open => 1,
+            Status::Stalled => 2,
+            Status::Counterexample(_) => 3,
+        };
+        Ok(statuses.into_iter().max_by_key(urgency).unwrap_or(Status::Open))
     }
 
-    fn run_alone(
+    pub(super) fn run_alone(
         &mut self,
         session: &mut Session,
         region: &Region,

@@ -94,6 +94,21 @@ impl Proof {
         Self { search: (region.is_real && region.is_bounded()).then(|| Search::new(region)) }
     }
 
+    /// Works on the boxes alone. What it found is found
+    /// again at once by [`advance`](Self::advance).
+    pub(crate) fn run_ahead(
+        &mut self,
+        session: &mut Session,
+        region: &Region,
+        claim: &Claim,
+        work: u64,
+    ) -> Result<(), Exhausted> {
+        if let Some(search) = &mut self.search {
+            search.run_alone(session, region, &mut claim.clone(), work)?;
+        }
+        Ok(())
+    }
+
     /// Goes on for about `work` units.
     pub(crate) fn advance(
         &mut self,

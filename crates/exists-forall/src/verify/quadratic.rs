@@ -76,7 +76,7 @@ impl Quadratic {
         entries.clear();
         entries.extend(self.matrix.iter().map(|&entry| Interval::point(entry)));
         for k in 0..size {
-            entries[k * size + k] = entries[k * size + k] - share * self.shifts[k];
+            entries[k * size + k] -= share * self.shifts[k];
         }
         for k in 0..size {
             let pivot = entries[k * size + k];
@@ -114,7 +114,7 @@ impl Quadratic {
             let [lo, hi] =
                 [bounds[i].lo(), bounds[i].hi()].map(|end| Interval::point(end) - centre[i]);
             self.scratch.push(gradient[i] + (lo + hi) * shift * 0.5);
-            bound = bound - lo * hi * shift * 0.5;
+            bound -= lo * hi * shift * 0.5;
         }
         self.ascend(bounds, centre);
         for (row, &i) in self.free.iter().enumerate() {
