@@ -29,7 +29,7 @@ fn clauses(rng: &mut Rng) -> String {
             _ => format!("({relation} {f} {g})"),
         }
     };
-    (0..9).map(|_| format!("(or {} {})", atom(), atom())).collect()
+    (0..15).map(|_| format!("(or {} {})", atom(), atom())).collect()
 }
 
 #[test]
