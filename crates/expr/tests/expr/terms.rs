@@ -46,11 +46,12 @@ fn folding_substitution_and_expansion_keep_the_value() {
 fn a_possibly_undefined_subterm_is_kept() {
     let context = Context::new();
     let x = context.real("x");
-    let log = x.ln();
-    for expr in [0 * log, log.pow(0), log.eq(log), log.gt(0).iff(log.gt(0)), log.gt(0).ite(x, x)] {
+    let (log, zero) = (x.ln(), context.ratio(0, 1));
+    for expr in [zero * log, log.pow(0), log.eq(log), log.gt(0).iff(log.gt(0)), log.gt(0).ite(x, x)]
+    {
         assert!(context.terms().reachable(&[expr.term()]).contains(&log.term()));
     }
-    assert_eq!((0 * x).term(), context.ratio(0, 1).term());
+    assert_eq!((zero * x).term(), zero.term());
     let either = log.gt(0) | true;
     assert_eq!(context.terms().as_boolean(either.term()), Some(true));
 }
