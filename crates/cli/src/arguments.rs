@@ -160,6 +160,9 @@ pub(crate) struct Linearize {
     /// Print counters to standard error
     #[arg(long)]
     pub(crate) stats: bool,
+    /// Write the evidence for the faces, for `boxwood check`
+    #[arg(long, value_name = "FILE")]
+    pub(crate) certificate: Option<PathBuf>,
     /// Tighten the polyhedron this many times
     #[arg(long, value_name = "N")]
     rounds: Option<u32>,
@@ -234,8 +237,9 @@ impl Meaning {
             options = options.with_shard(shard);
         }
         let division = match (self.division_by_zero, language) {
-            (Some(DivisionByZero::Undefined), _) | (None, Language::Minibex) => Division::Undefined,
-            _ => Division::Unspecified,
+            (Some(DivisionByZero::Undefined), _) => Division::Undefined,
+            (Some(DivisionByZero::Unspecified), _) => Division::Unspecified,
+            (None, language) => default_division(language),
         };
         options
             .with_division(division)
@@ -285,6 +289,10 @@ impl Linearize {
             None => options,
         }
     }
+}
+
+pub(crate) fn default_division(language: Language) -> Division {
+    if language == Language::Minibex { Division::Undefined } else { Division::Unspecified }
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {

@@ -10,6 +10,7 @@ use crate::input::Input;
 
 /// What shells expect after Ctrl-C: 128 plus the number of the signal.
 pub(crate) const INTERRUPTED_STATUS: u8 = 130;
+pub(crate) const INVALID_STATUS: u8 = 1;
 /// As for the wrong calls that the argument parser finds.
 const USAGE_STATUS: u8 = 2;
 
@@ -46,7 +47,7 @@ impl Failure {
             }
             Self::Output(error) => writeln!(io::stderr(), "boxwood: cannot write: {error}"),
         };
-        ExitCode::FAILURE
+        INVALID_STATUS.into()
     }
 }
 

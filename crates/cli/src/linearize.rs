@@ -3,20 +3,24 @@
 use std::io::{self, Write};
 use std::time::Instant;
 
-use boxwood::Solver;
+use boxwood::certificate::Certificate;
 use boxwood::expr::Constraint;
 use boxwood::handelman::Stop;
 use boxwood::syntax::{Problem, smtlib};
+use boxwood::{Options, Solver};
 
-use crate::arguments::Linearize;
+use crate::arguments::{Linearize, default_division};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::limits::Limits;
+use crate::output::file::OutputFile;
 use crate::output::statistics;
 
 pub(crate) fn run(input: &Input, arguments: &Linearize) -> Result<(), Failure> {
     let (start, limits) = (Instant::now(), Limits::new(&arguments.limits));
-    let (problem, _) = input.read_problem()?;
+    let file =
+        arguments.certificate.as_deref().map(|path| OutputFile::new(path, input)).transpose()?;
+    let (problem, language) = input.read_problem()?;
     let mut result = Problem::default();
     result.variables.clone_from(&problem.variables);
     let solver = Solver::from(problem);
@@ -41,5 +45,10 @@ pub(crate) fn run(input: &Input, arguments: &Linearize) -> Result<(), Failure> {
         statistics::print(&enclosure.statistics().counters(), start.elapsed())?;
     }
     write!(io::stdout(), "{notes}{}", smtlib::print_problem(&result))?;
+    if let Some(file) = file {
+        let options = Options::new().with_division(default_division(language));
+        let certify = |budget| solver.certify_linearization(&found, &options, &budget);
+        file.write(&Certificate::new(vec![limits.search(start, None, certify)]).to_json())?;
+    }
     limits.stop_if_interrupted()
 }

@@ -11,8 +11,9 @@ use crate::progress::ProgressLine;
 use crate::run::{Question, Run};
 
 pub(crate) fn run(source: Source, run: &mut Run) -> Result<(), Failure> {
+    let start = Instant::now();
     let problem = minibex::read_problem(source)?;
-    let (start, variables) = (Instant::now(), &problem.variables.clone());
+    let variables = &problem.variables.clone();
     let solver = &Solver::from(problem);
     let options = &run.tune(run.arguments.meaning.apply(Options::new(), Language::Minibex));
     let report = run.limits.search(start, None, |budget| {

@@ -9,7 +9,7 @@ use boxwood_num::{Rational, Relation};
 use boxwood_smt::Certifier;
 use boxwood_syntax::Objective;
 
-use crate::{OptimumStatus, Options, Report, Solver, Verdict};
+use crate::{Linearization, OptimumStatus, Options, Report, Solver, Verdict};
 
 /// How far a certified optimum's two ends lie from the best value found, in hundredths of the gap.
 /// The checker's own arithmetic needs a little room on one side, and the refutation a lot on the other.
@@ -66,6 +66,16 @@ impl Solver {
             }
             _ => certifier.unproved("there is no answer"),
         }
+    }
+
+    /// The evidence that the assertions imply each face of their linearisation.
+    pub fn certify_linearization(
+        &self,
+        found: &Linearization,
+        options: &Options,
+        budget: &Budget,
+    ) -> Check {
+        Certifier::new(&self.statement(&[], options), budget).linearisation(found.enclosure())
     }
 }
 

@@ -163,7 +163,7 @@ impl Job<'_> {
     fn decide_quantified(&self) -> Report {
         use exists_forall::{Reason as Cause, Verdict as Found};
         let found = self.solve_quantified();
-        let (counters, points) = (found.statistics().counters(), Vec::new());
+        let (counters, points) = (found.statistics().counters(), found.refuting_points().to_vec());
         let report = match found.into_verdict() {
             Found::Sat(model) => Report::with_model(Verdict::Sat, model),
             Found::Unsat { .. } => {

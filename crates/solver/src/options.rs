@@ -149,12 +149,15 @@ impl Options {
     pub(crate) fn optimize(&self) -> optimize::Options {
         let gap = self.gap.to_f64_down() * if self.room_to_certify { 0.5 } else { 1.0 };
         let options = self.optimize.clone().with_division(self.division).with_smt(self.exact_smt());
-        options.with_gap(gap).with_equality_tolerance(self.equality_tolerance.clone())
+        options
+            .with_gap(gap)
+            .with_equality_tolerance(self.equality_tolerance.clone())
+            .with_threads(self.threads)
     }
 
     pub(crate) fn exists_forall(&self) -> exists_forall::Options {
         let options = self.exists_forall.clone().with_division(self.division);
-        options.with_seed(self.seed)
+        options.with_seed(self.seed).with_threads(self.threads)
     }
 
     pub(crate) fn solutions(&self) -> SolutionOptions {

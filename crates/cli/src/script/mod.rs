@@ -14,7 +14,7 @@ use boxwood::{Budget, Options, Report, Term};
 
 use self::state::{Effect, State};
 use crate::arguments::Meaning;
-use crate::failure::Failure;
+use crate::failure::{Failure, INVALID_STATUS};
 use crate::input::Input;
 use crate::progress::ProgressLine;
 use crate::run::{Question, Run};
@@ -60,7 +60,7 @@ pub(crate) fn run(source: Source<'static>, input: &Input, run: &mut Run) -> Resu
             Ok(false) => return outcome,
             Err(Failure::Invalid(at, cause)) if input.is_interactive() => {
                 input.print_error(at, &cause)?;
-                outcome = Err(Failure::Status(1));
+                outcome = Err(Failure::Status(INVALID_STATUS));
             }
             Err(failure) => return Err(failure),
         }

@@ -47,6 +47,17 @@ fn a_check_without_an_answer_is_incomplete() {
 }
 
 #[test]
+fn a_linearisation_is_certified_and_named_as_one() {
+    let script =
+        "(declare-const x Real [0, 3]) (declare-const y Real [0, 3]) (assert (<= (* x y) 1))";
+    let (problem, certificate) = (save("hyperbola.smt2", script), save("hyperbola.json", ""));
+    run(&["linearize", "--certificate", &certificate, &problem], "");
+    let checked = run(&["check", &problem, &certificate], "");
+    assert_eq!(checked.out, "valid\n");
+    assert!(checked.err.starts_with("check 1: a polyhedron of "), "{}", checked.err);
+}
+
+#[test]
 fn the_input_is_never_overwritten() {
     let problem = save("precious.smt2", SCRIPT);
     assert_eq!(run(&["--certificate", &problem, &problem], "").status, Some(2));
