@@ -29,9 +29,8 @@ pub(super) fn zero_curve(
         let zeros = ring.windows(2).filter_map(|edge| {
             let point = crossing(edge[0], edge[1])?;
             // At a pole the sign changes too, but the values grow towards it.
-            (function(point).abs()
-                <= edge[0].1.abs().min(edge[1].1.abs()).max((edge[0].1 - edge[1].1).abs() / 4.0))
-            .then_some(point)
+            let (a, b) = (edge[0].1.abs(), edge[1].1.abs());
+            (function(point).abs() <= 0.9 * a.min(b) + 1e-9 * (a + b)).then_some(point)
         });
         segments.extend_from_slice(zeros.collect::<Vec<_>>().as_chunks().0);
     }
