@@ -36,11 +36,31 @@ pub enum StrategyError {
     },
 }
 
+/// `on` or `off`.
+pub(crate) struct Switch(pub(crate) bool);
+
+impl FromStr for Switch {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        match text {
+            "on" => Ok(Self(true)),
+            "off" => Ok(Self(false)),
+            _ => Err(()),
+        }
+    }
+}
+
 /// The `key=value` pairs after a step's name that are still unread.
 #[derive(Debug, Default)]
 pub(crate) struct Parameters(Vec<(String, String)>);
 
 impl Parameters {
+    /// A switch that is on unless the text turns it off.
+    pub(crate) fn is_on(&mut self, key: &str) -> Result<bool, StrategyError> {
+        Ok(self.take(key)?.is_none_or(|Switch(is_on)| is_on))
+    }
+
     pub(crate) fn take<T: FromStr>(&mut self, key: &str) -> Result<Option<T>, StrategyError> {
         let Some(position) = self.0.iter().position(|(name, _)| name == key) else {
             return Ok(None);

@@ -9,7 +9,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 pub use catalogue::StrategyError;
-pub(crate) use catalogue::{Catalogue, Parameters};
+pub(crate) use catalogue::{Catalogue, Parameters, Switch};
 pub use profile::Profile;
 
 use crate::{Engine, Module};

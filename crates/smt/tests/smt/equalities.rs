@@ -2,8 +2,8 @@
 
 use crate::solve;
 
-const FACTORS: &str = "simplex,equalities:groebner=false";
-const GROEBNER: &str = "simplex,equalities:factors=false";
+const FACTORS: &str = "simplex,equalities:groebner=off";
+const GROEBNER: &str = "simplex,equalities:factors=off";
 
 #[test]
 fn an_equation_splits_into_its_factors() {

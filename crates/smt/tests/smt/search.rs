@@ -4,8 +4,8 @@ use fastrand::Rng;
 
 use crate::solve;
 
-const DESCENT: &str = "simplex,search:subtropical=false";
-const SUBTROPICAL: &str = "simplex,search:descent=false";
+const DESCENT: &str = "simplex,search:subtropical=off";
+const SUBTROPICAL: &str = "simplex,search:descent=off";
 const WALK: &str = "simplex,local-search";
 const DOMAINS: &str = "simplex,domains";
 

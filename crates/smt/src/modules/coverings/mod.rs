@@ -16,7 +16,7 @@ use crate::{Context, DerivedBound, Module, Outcome, Step, Value};
 
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("coverings", |parameters| {
-        let uses_box = parameters.take("box")?.unwrap_or(true);
+        let uses_box = parameters.is_on("box")?;
         let build = move |_| Box::new(CoveringsModule { uses_box, ..Default::default() }) as _;
         Ok(Step::module(build))
     });

@@ -21,8 +21,8 @@ use crate::{Context, Module, Outcome, Step};
 
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("equalities", |parameters| {
-        let factors = parameters.take("factors")?.unwrap_or(true);
-        let groebner = parameters.take("groebner")?.unwrap_or(true);
+        let factors = parameters.is_on("factors")?;
+        let groebner = parameters.is_on("groebner")?;
         let step = Step::module(move |_| {
             Box::new(Equalities { factors, groebner, ..Equalities::default() })
         });

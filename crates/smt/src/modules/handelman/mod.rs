@@ -25,7 +25,7 @@ const WAVES_BEFORE_SPLITTING: u64 = 2;
 
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("handelman", |parameters| {
-        let splits = parameters.take("factors")?.unwrap_or(true);
+        let splits = parameters.is_on("factors")?;
         let step = Step::module(move |_| {
             Box::new(Handelman { splitter: splits.then(Splitter::default), ..Handelman::default() })
         });

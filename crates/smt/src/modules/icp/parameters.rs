@@ -4,21 +4,7 @@ use std::str::FromStr;
 
 use boxwood_icp::solver::{Horner, Options};
 
-use crate::strategy::{Parameters, StrategyError};
-
-struct Switch(bool);
-
-impl FromStr for Switch {
-    type Err = ();
-
-    fn from_str(text: &str) -> Result<Self, ()> {
-        match text {
-            "on" => Ok(Self(true)),
-            "off" => Ok(Self(false)),
-            _ => Err(()),
-        }
-    }
-}
+use crate::strategy::{Parameters, StrategyError, Switch};
 
 struct Schemes(Horner);
 

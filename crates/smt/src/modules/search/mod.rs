@@ -30,8 +30,8 @@ use crate::{Profile, Step};
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("search", |parameters| {
         let methods = Methods {
-            subtropical: parameters.take("subtropical")?.unwrap_or(true),
-            descent: parameters.take("descent")?.unwrap_or(true),
+            subtropical: parameters.is_on("subtropical")?,
+            descent: parameters.is_on("descent")?,
         };
         let step = Step::module(move |seed| Box::new(Search::new(methods, seed)));
         Ok(step.when(is_nonlinear_polynomial))
