@@ -6,7 +6,7 @@ use boxwood_num::Relation;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
-use crate::algebra::Polynomial;
+use crate::algebra::{Polynomial, is_less, pay_for};
 use crate::error::{Result, ensure};
 use crate::format::{Claim, Model, Number, Proof};
 use crate::table::Table;
@@ -67,9 +67,10 @@ impl Checker<'_> {
             (Claim::Unsat(proof), ..) => self.refute(assertions, &[], proof),
             (Claim::Optimum { model, attained, bound, proof }, Some(objective), _) => {
                 let [a, b] = [&attained.0, &bound.0];
-                [a, b].into_iter().try_for_each(|end| crate::algebra::pay_for(end, self.budget))?;
-                let scale = a.abs().max(b.abs()).max(BigRational::one());
-                ensure((a - b).abs() <= BigRational::from(&statement.gap) * scale, Fault::Gap)?;
+                [a, b].into_iter().try_for_each(|end| pay_for(end, self.budget))?;
+                let (distance, gap) = ((a - b).abs(), BigRational::from(&statement.gap));
+                let covers = |scale: &BigRational| !is_less(&(&gap * scale.abs()), &distance);
+                ensure([&BigRational::one(), a, b].into_iter().any(covers), Fault::Gap)?;
                 self.optimum(assertions, objective, (model, attained), (proof, bound))
             }
             (Claim::Implies { faces, proof }, ..) => {

@@ -91,7 +91,7 @@ impl Table {
                         .terms
                         .variable(*variable.ok_or_else(|| Fault::UnknownVariable(name.clone()))?)
                 }
-                format::Term::Apply(name, operands) => table.apply(name, operands)?,
+                format::Term::Apply(name, operands) => table.apply(name, operands, budget)?,
                 format::Term::Power(base, exponent) => {
                     table.terms.power(table.number(*base)?, *exponent)
                 }
@@ -111,6 +111,34 @@ impl Table {
     pub(crate) fn constant(&mut self, value: &Number, budget: &Budget) -> Result<Term> {
         crate::algebra::pay_for(&value.0, budget)?;
         Ok(self.terms.number(Rational::from(&value.0)))
+    }
+
+    /// Pays for building a term, which folds or compares the numbers among its operands.
+    pub(crate) fn pay_for_operands(&self, operands: &[Term], budget: &Budget) -> Result<()> {
+        let work = |&operand: &Term| 5 + self.terms.as_number(operand).map_or(0, Rational::bits);
+        Ok(budget.spend(operands.iter().map(work).sum())?)
+    }
+
+    /// A formula without quantifiers, with terms put in for variables.
+    pub(crate) fn substitute(
+        &mut self,
+        formula: Term,
+        images: &HashMap<Var, Term>,
+        budget: &Budget,
+    ) -> Result<Term> {
+        let mut replaced = HashMap::new();
+        for term in self.terms.reachable(&[formula]) {
+            let operands: Vec<Term> =
+                self.terms.children(term).iter().map(|t| replaced[t]).collect();
+            budget.spend(100)?;
+            self.pay_for_operands(&operands, budget)?;
+            let image = match self.terms.as_variable(term) {
+                Some(variable) => images.get(&variable).copied().unwrap_or(term),
+                None => self.terms.rebuild(term, &operands),
+            };
+            replaced.insert(term, image);
+        }
+        Ok(replaced[&formula])
     }
 
     pub(crate) fn term(&self, id: TermId) -> Result<Term> {
@@ -133,7 +161,7 @@ impl Table {
         ids.iter().map(|&id| self.terms.as_variable(self.term(id)?).ok_or(Fault::Term)).collect()
     }
 
-    fn apply(&mut self, name: &str, ids: &[TermId]) -> Result<Term> {
+    fn apply(&mut self, name: &str, ids: &[TermId], budget: &Budget) -> Result<Term> {
         let takes_formulas = matches!(name, "not" | "and" | "or" | "iff");
         let operand = |&id: &TermId| match name {
             "ite" => self.term(id),
@@ -141,6 +169,7 @@ impl Table {
             _ => self.number(id),
         };
         let operands = ids.iter().map(operand).collect::<Result<Vec<Term>>>()?;
+        self.pay_for_operands(&operands, budget)?;
         let terms = &mut self.terms;
         Ok(match (name, &operands[..]) {
             ("true" | "false", []) => terms.boolean(name == "true"),

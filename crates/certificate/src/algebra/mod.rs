@@ -18,6 +18,12 @@ pub(crate) fn bits(value: &BigRational) -> u64 {
     value.numer().bits() + value.denom().bits()
 }
 
+/// `a < b`, for positive denominators. `num-rational`'s own comparison recurses once for each step of
+/// a continued fraction.
+pub(crate) fn is_less(a: &BigRational, b: &BigRational) -> bool {
+    a.numer() * b.denom() < b.numer() * a.denom()
+}
+
 /// Pays for one operation on a number, before it is done. A fraction costs a gcd, which is
 /// quadratic in its length.
 pub(crate) fn pay_for(value: &BigRational, budget: &Budget) -> Result<()> {

@@ -7,7 +7,7 @@ use boxwood_expr::{Node, Term, Terms};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Signs, pay_for};
+use super::{Signs, bits, pay_for};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_EXPONENT, MAX_PRODUCT_TERMS};
 use crate::table::Table;
@@ -16,9 +16,19 @@ use crate::{Fault, format};
 /// Positive exponents.
 pub(crate) type Monomial = BTreeMap<Term, u32>;
 
-/// No coefficient is zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// Coefficients are in lowest terms, and none is zero.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Polynomial(pub(crate) BTreeMap<Monomial, BigRational>);
+
+/// `num-rational`'s own equality recurses once for each step of a continued fraction, so two long,
+/// close coefficients would overflow the stack.
+impl PartialEq for Polynomial {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.keys().eq(other.0.keys())
+            && (self.0.values().zip(other.0.values()))
+                .all(|(a, b)| a.numer() == b.numer() && a.denom() == b.denom())
+    }
+}
 
 fn multiply(monomial: &mut Monomial, variable: Term, exponent: u32) -> Result<()> {
     let total = monomial.get(&variable).copied().unwrap_or(0).saturating_add(exponent);
@@ -66,6 +76,12 @@ impl Polynomial {
         }
         let mut expansions = HashMap::<Term, Self>::new();
         for term in order {
+            for child in terms.children(term).iter().filter(|_| is_open(term)) {
+                budget.spend(match expansions.get(child) {
+                    Some(shared) if readers[child] > 1 => shared.weight(),
+                    _ => 1,
+                })?;
+            }
             // The last reader takes an expansion, so a long chain of sums is not copied at each link.
             let mut take = |child: &Term| {
                 let left = readers.entry(*child).and_modify(|count| *count -= 1).or_default();
@@ -73,7 +89,10 @@ impl Polynomial {
                     .unwrap_or_default()
             };
             let expansion = match terms.node(term) {
-                Node::Number(value) => Self::constant(value.into()),
+                Node::Number(value) => {
+                    budget.spend(value.bits() / 8)?;
+                    Self::constant(value.into())
+                }
                 Node::Add(parts) => {
                     parts.iter().try_fold(Self::default(), |sum, t| sum.add(take(t), budget))?
                 }
@@ -88,6 +107,13 @@ impl Polynomial {
             expansions.insert(term, expansion);
         }
         Ok(expansions.remove(&root).unwrap_or_default())
+    }
+
+    /// The work of copying or reading it once.
+    pub(crate) fn weight(&self) -> u64 {
+        let of_term =
+            |(monomial, value): (&Monomial, _)| 20 + monomial.len() as u64 + bits(value) / 64;
+        self.0.iter().map(of_term).sum::<u64>() + 1
     }
 
     /// The sign of a constant; any sign otherwise.

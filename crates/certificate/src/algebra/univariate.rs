@@ -18,7 +18,7 @@ pub(crate) struct Univariate(pub(crate) Vec<BigInt>);
 fn gcd(a: &BigInt, b: &BigInt, budget: &Budget) -> Result<BigInt> {
     let (mut a, mut b) = (a.abs(), b.abs());
     while !b.is_zero() {
-        budget.spend(10 + b.bits() / 128)?;
+        budget.spend(10 + (b.bits() / 128 + 1) * (a.bits().saturating_sub(b.bits()) / 256 + 1))?;
         a %= &b;
         std::mem::swap(&mut a, &mut b);
     }
@@ -30,6 +30,7 @@ impl Polynomial {
     pub(crate) fn denominator(&self, budget: &Budget) -> Result<BigInt> {
         self.0.values().try_fold(BigInt::one(), |multiple, value| {
             ensure(multiple.bits() <= MAX_BITS, Fault::Limit("bits"))?;
+            budget.spend(multiple.bits() / 64)?;
             Ok(value.denom() / gcd(&multiple, value.denom(), budget)? * multiple)
         })
     }

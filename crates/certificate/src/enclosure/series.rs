@@ -154,8 +154,8 @@ mod tests {
     #[test]
     #[allow(clippy::float_arithmetic)]
     fn functions_are_narrow_and_agree_with_the_standard_library() {
-        let functions: [(Elementary, fn(f64) -> f64); 5] = [
-            (Elementary::Exp, f64::exp),
+        let functions = [
+            (Elementary::Exp, f64::exp as fn(f64) -> f64),
             (Elementary::Log, f64::ln),
             (Elementary::Sin, f64::sin),
             (Elementary::Cos, f64::cos),

@@ -74,6 +74,7 @@ impl<E: Enclosure> System<E> {
         ranges: &mut [E],
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
+        budget.spend(8 * E::WORK * ranges.len() as u64)?;
         let hull: Vec<E> = ranges.iter().zip(centre).map(|(range, c)| range.hull(c)).collect();
         let zero = E::of_signs(Signs::ZERO);
         let (mut at_centre, mut signs, mut slopes) =

@@ -182,7 +182,8 @@ impl Evaluation<'_, '_> {
     fn quantifier(&mut self, formula: Term) -> Result<Shown> {
         let terms = &mut self.checker.table.terms;
         let (bound, body, is_universal) = open(terms, formula).ok_or(Fault::Term)?;
-        let mut images = HashMap::new();
+        let (bound, mut images) = (HashSet::<_>::from_iter(bound), HashMap::new());
+        self.checker.budget.spend(10 * bound.len() as u64)?;
         for variable in terms.free_variables(&[body]).into_iter().filter(|v| !bound.contains(v)) {
             let term = terms.variable(variable);
             let image = match terms.sort(variable) {
@@ -192,8 +193,8 @@ impl Evaluation<'_, '_> {
             };
             images.insert(variable, image);
         }
-        let instance = terms.substitute(body, |variable| images.get(&variable).copied());
-        let goal = if is_universal { instance } else { terms.not(instance) };
+        let instance = self.checker.table.substitute(body, &images, self.checker.budget)?;
+        let goal = if is_universal { instance } else { self.checker.table.terms.not(instance) };
         self.checker.refute(&[], &[goal], self.proofs[&formula])?;
         Ok(Shown::known(is_universal))
     }

@@ -24,6 +24,12 @@ impl Fraction {
         Self(Polynomial::constant(value), Polynomial::one())
     }
 
+    /// Pays for copying it, and for the gcds of one operation on it.
+    fn pay(&self, budget: &Budget) -> Result<()> {
+        budget.spend(self.0.weight() + self.1.weight())?;
+        self.0.0.values().chain(self.1.0.values()).try_for_each(|value| pay_for(value, budget))
+    }
+
     fn neg(&self) -> Self {
         Self(self.0.clone().neg(), self.1.clone())
     }
@@ -60,6 +66,7 @@ impl Fraction {
 impl Evaluation<'_, '_> {
     /// Records a term's exact value if it can be had, and its resolved form.
     pub(super) fn number(&mut self, term: Term, shown: &HashMap<Term, Shown>) -> Result<()> {
+        self.pay_for_reading(self.checker.table.terms.children(term))?;
         let terms = &mut self.checker.table.terms;
         let (mut exact, mut resolved) = (None, term);
         if let Node::Ite(condition, a, b) = terms.node(term) {
@@ -93,8 +100,14 @@ impl Evaluation<'_, '_> {
         Ok(())
     }
 
+    fn pay_for_reading(&self, terms: &[Term]) -> Result<()> {
+        let mut values = terms.iter().filter_map(|term| self.exact.get(term));
+        values.try_for_each(|value| value.pay(self.checker.budget))
+    }
+
     /// The sign of `a - b`, if both are exact.
     pub(super) fn exact_signs(&mut self, [a, b]: [Term; 2]) -> Result<Option<Signs>> {
+        self.pay_for_reading(&[a, b])?;
         let Some((a, b)) = self.exact.get(&a).cloned().zip(self.exact.get(&b).cloned()) else {
             return Ok(None);
         };
@@ -202,6 +215,7 @@ impl Evaluation<'_, '_> {
             return Ok(None);
         };
         for (other_dividend, other_value) in self.quotients.clone() {
+            [&other_dividend, &other_value].iter().try_for_each(|x| x.pay(self.checker.budget))?;
             let differs = self.order(dividend, &other_dividend)? != Signs::ZERO;
             ensure(differs || self.order(&value, &other_value)? == Signs::ZERO, Fault::Value)?;
         }

@@ -126,7 +126,7 @@ impl Checker<'_> {
             match atom_of(atoms, literal)? {
                 Atom::Holds(formula) => known.suppose(&mut self.table.terms, *formula, literal < 0),
                 Atom::Sign(Fact { polynomial, signs }) => {
-                    self.budget.spend(20 * polynomial.0.len() as u64)?;
+                    self.budget.spend(polynomial.weight())?;
                     facts.push(Fact {
                         polynomial: polynomial.clone(),
                         signs: if literal < 0 { *signs } else { !*signs },
@@ -172,7 +172,8 @@ impl Checker<'_> {
                 // Every numeric operator but `ite` is undefined if an operand is.
                 let is_strict = |t| !matches!(terms.node(t), Node::Ite(..));
                 let parts = terms.reachable_through(&[comparison], is_strict);
-                self.budget.spend(5 * parts.len() as u64)?;
+                self.budget
+                    .spend(parts.iter().map(|&t| 5 + terms.children(t).len() as u64).sum())?;
                 let is_needed =
                     matches!(terms.node(comparison), Node::Compare(..)) && parts.contains(&part);
                 (is_needed && known.is_defined(terms, comparison))
@@ -180,11 +181,16 @@ impl Checker<'_> {
             }
             Rule::Definition(id) => {
                 let term = self.table.number(id)?;
+                self.table.pay_for_operands(self.table.terms.children(term), self.budget)?;
                 let terms = &mut self.table.terms;
                 definition(terms, term, self.division).filter(|_| known.has_value(terms, term))
             }
             Rule::Congruence(a, b) => {
                 let (a, b) = (self.table.number(a)?, self.table.number(b)?);
+                for division in [a, b] {
+                    self.table
+                        .pay_for_operands(self.table.terms.children(division), self.budget)?;
+                }
                 let terms = &mut self.table.terms;
                 let applies = self.division == Division::Unspecified
                     && known.has_value(terms, a)
@@ -219,9 +225,8 @@ impl Checker<'_> {
             )?;
             images.insert(variable, image);
         }
+        let instance = self.table.substitute(body, &images, self.budget)?;
         let terms = &mut self.table.terms;
-        self.budget.spend(100 * terms.reachable(&[body]).len() as u64)?;
-        let instance = terms.substitute(body, |variable| images.get(&variable).copied());
         let needed = if is_universal { Values::TRUE } else { Values::FALSE };
         Ok((known.values(terms, quantified) == needed)
             .then(|| if is_universal { instance } else { terms.not(instance) }))

@@ -10,18 +10,17 @@ use boxwood_budget::Budget;
 
 use super::derivation::Fact;
 use crate::Fault;
-use crate::algebra::{Signs, Univariate, pay_for};
+use crate::algebra::{Signs, Univariate, is_less, pay_for};
 use crate::error::{Result, ensure};
 use crate::format::Number;
 
 pub(super) fn refute(facts: &[&Fact], cuts: &[Number], budget: &Budget) -> Result<()> {
+    facts.iter().try_for_each(|f| budget.spend(f.polynomial.weight() + 20 * cuts.len() as u64))?;
     let variables: BTreeSet<_> =
         facts.iter().flat_map(|f| f.polynomial.degrees().into_keys()).collect();
     let cuts: Vec<_> = cuts.iter().map(|cut| &cut.0).collect();
     cuts.iter().try_for_each(|cut| pay_for(cut, budget))?;
-    let increases = cuts
-        .windows(2)
-        .all(|pair| pair[0].numer() * pair[1].denom() < pair[1].numer() * pair[0].denom());
+    let increases = cuts.windows(2).all(|pair| is_less(pair[0], pair[1]));
     ensure(variables.len() <= 1 && !cuts.is_empty() && increases, Fault::Univariate)?;
     let polynomials =
         facts.iter().map(|f| Univariate::of(&f.polynomial, budget)).collect::<Result<Vec<_>>>()?;
