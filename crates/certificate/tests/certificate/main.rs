@@ -1,8 +1,10 @@
 //! Each rule accepts a right step and rejects a wrong one for the right reason, and no damaged
 //! certificate proves a false claim.
 
+mod hostile;
 mod models;
 mod rules;
+mod samples;
 
 use boxwood_budget::Budget;
 use boxwood_certificate::{Certificate, Fault, Outcome, Statement, check};

@@ -1,0 +1,5 @@
+(declare-const x Real)
+(declare-const y Real)
+(declare-const z Real)
+(assert (and (> (* x y) 0) (> (* y z) 0) (< (* x z 5) 0)))
+(check-sat)

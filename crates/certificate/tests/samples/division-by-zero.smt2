@@ -1,0 +1,5 @@
+(declare-const x Real)
+(declare-const y Real)
+(declare-const z Real)
+(assert (and (= y 0) (<= x z x) (= (/ x y) 7) (> (/ z y) 8)))
+(check-sat)

@@ -1,0 +1,4 @@
+(declare-const x Real)
+(assert (forall ((y Real)) (> (* y y) x)))
+(assert (> x 4))
+(check-sat)

@@ -1,0 +1,5 @@
+(declare-const x Real)
+(declare-const y Real)
+(assert (>= (+ x y) 2))
+(assert (< (+ (* x x) (* y y)) 2))
+(check-sat)

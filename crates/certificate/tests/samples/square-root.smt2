@@ -1,0 +1,3 @@
+(declare-const x Real)
+(assert (and (< (sqrt x) 2) (> x 4)))
+(check-sat)
