@@ -34,7 +34,7 @@ pub(super) fn proof(
         .clauses()
         .chain(lemmas.iter().chain(&*learnt).map(Vec::as_slice))
         .collect();
-    let Some(hints) = trim(&clauses, given, encoding.problem.atoms.len()) else {
+    let Some(hints) = trim(&clauses, given, encoding.problem.atoms.len(), budget) else {
         return trusted_refutation();
     };
     let mut export = Export {
@@ -48,6 +48,9 @@ pub(super) fn proof(
     let mut positions = vec![None; clauses.len()];
     for (position, hints) in hints.iter().enumerate() {
         let (Some(hints), mut clause) = (hints, clauses[position].to_vec()) else { continue };
+        if budget.spend(100 * clause.len() as u64).is_err() {
+            return trusted_refutation();
+        }
         let rule = match export.encoding.sources.get(position) {
             Some(source) => export.rule(source, &clause),
             None if position < given => Some(export.lemma(&mut clause, budget)),

@@ -1,21 +1,24 @@
 //! Cuts a clausal proof down to what its last clause needs, working backwards, and finds for each
 //! learnt clause the earlier ones on which unit propagation refutes its negation.
 
+use boxwood_budget::Budget;
 use boxwood_sat::Literal;
 
 /// For each clause: `None` if it is not needed, and otherwise the clauses that it follows from, in
-/// order. The first `given` clauses need none. `None` in all if a clause does not follow.
+/// order. The first `given` clauses need none. `None` in all if a clause does not follow, or the
+/// budget runs out.
 pub(super) fn trim(
     clauses: &[&[Literal]],
     given: usize,
     variables: usize,
+    budget: &Budget,
 ) -> Option<Vec<Option<Vec<usize>>>> {
     let mut propagator = Propagator::new(clauses, variables);
     let mut hints: Vec<Option<Vec<usize>>> = vec![None; clauses.len()];
     *hints.last_mut()? = Some(Vec::new());
     for position in (given..clauses.len()).rev() {
         if hints[position].is_some() {
-            let used = propagator.derive(clauses[position], position)?;
+            let used = propagator.derive(clauses[position], position, budget)?;
             used.iter().for_each(|&earlier| _ = hints[earlier].get_or_insert_default());
             hints[position] = Some(used);
         }
@@ -66,9 +69,10 @@ impl Propagator {
     }
 
     /// Only clauses before `limit` count, and no later call has a higher one.
-    fn derive(&mut self, clause: &[Literal], limit: usize) -> Option<Vec<usize>> {
+    fn derive(&mut self, clause: &[Literal], limit: usize, budget: &Budget) -> Option<Vec<usize>> {
         clause.iter().for_each(|&literal| self.assign(!literal, None));
         let conflict = self.propagate(limit);
+        budget.spend(10 * (self.trail.len() + self.short.len()) as u64).ok()?;
         let mut used: Vec<usize> = conflict.into_iter().collect();
         let mut is_needed: rustc_hash::FxHashSet<Literal> =
             used.iter().flat_map(|&c| &self.clauses[c]).copied().collect();

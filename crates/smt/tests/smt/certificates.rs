@@ -64,6 +64,15 @@ fn nonlinear_refutations() {
 }
 
 #[test]
+fn quadratics_that_touch_their_bounds() {
+    expect_valid(&[
+        "(>= (+ (* 5 x) (* 12 y)) 13) (< (+ (* x x) (* y y)) 1)",
+        "(<= (+ (* 3 x) (* 5 y) (* 7 z)) -83) (> 83 (+ (* x x) (* y y) (* z z)))",
+        "(< (+ (* x x) (* -6 x y) (* 10 y y) (* -14 y z) (* 49 z z)) 0)",
+    ]);
+}
+
+#[test]
 fn a_linearisation_is_implied_by_its_constraints_only() {
     use boxwood_handelman::{Constraint, linearize};
     let region = "(>= x 1) (>= y -2) (>= x y) (<= (+ x y) 5)";

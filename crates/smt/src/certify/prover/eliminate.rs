@@ -16,20 +16,20 @@ const MAX_GROWTH: usize = 400;
 const MAX_PAIRS: usize = 64;
 
 /// A fact on a variable's coefficient, up to a constant factor.
-struct Lead {
-    /// Its sign is strict. `None` for a constant.
-    fact: Option<Fact>,
+pub(super) struct Lead {
+    /// `None` for a constant.
+    pub(super) fact: Option<Fact>,
     /// The coefficient is this times the fact's polynomial.
     scale: Rational,
 }
 
 impl Lead {
-    fn signs(&self) -> Signs {
+    pub(super) fn signs(&self) -> Signs {
         Signs::from(self.scale.sign()) * self.fact.as_ref().map_or(Signs::POSITIVE, Fact::signs)
     }
 
     /// `factor * coefficient^exponent * other`.
-    fn times(&self, factor: Rational, exponent: u32, other: &Fact) -> Summand {
+    pub(super) fn times(&self, factor: Rational, exponent: u32, other: &Fact) -> Summand {
         let facts: Vec<_> =
             self.fact.iter().map(|fact| (fact, exponent)).chain([(other, 1)]).collect();
         Summand::new(Polynomial::constant(factor * self.scale.pow(exponent)), &facts)
@@ -108,19 +108,32 @@ impl Prover<'_> {
         )
     }
 
-    /// The sign of a fact's leading coefficient in a variable, or the step that settles it.
-    fn lead(
+    /// What the facts say of a coefficient.
+    pub(super) fn signed(
+        &mut self,
+        coefficient: &Polynomial,
+        facts: &[Fact],
+    ) -> Result<Lead, Exhausted> {
+        if let Some(scale) = coefficient.as_constant() {
+            return Ok(Lead { fact: None, scale });
+        }
+        let known = self.sign_by_factors(normal_form(coefficient), facts)?;
+        let scale = &coefficient.terms()[0].1 / &known.polynomial().terms()[0].1;
+        Ok(Lead { fact: Some(known), scale })
+    }
+
+    /// The strict sign of a fact's leading coefficient in a variable, or the step that settles it.
+    pub(super) fn lead(
         &mut self,
         fact: &Fact,
         variable: Var,
         facts: &[Fact],
     ) -> Result<Result<Lead, Step>, Exhausted> {
         let coefficient = fact.polynomial().leading_coefficient_in(variable);
-        if let Some(scale) = coefficient.as_constant() {
-            return Ok(Ok(Lead { fact: None, scale }));
-        }
-        let known = self.sign_of(normal_form(&coefficient), facts)?;
-        let scale = &coefficient.terms()[0].1 / &known.polynomial().terms()[0].1;
+        let (known, scale) = match self.signed(&coefficient, facts)? {
+            Lead { fact: Some(known), scale } => (known, scale),
+            constant => return Ok(Ok(constant)),
+        };
         Ok(match known.signs() {
             Signs::NEGATIVE | Signs::POSITIVE => Ok(Lead { fact: Some(known), scale }),
             Signs::ZERO => {
@@ -147,9 +160,9 @@ impl Prover<'_> {
         variables.dedup();
         self.budget.spend(10 * (variables.len() * facts.len()) as u64)?;
         let plans =
-            variables.into_iter().filter_map(|variable| Some((plan(variable, facts)?, variable)));
+            variables.iter().filter_map(|&variable| Some((plan(variable, facts)?, variable)));
         match plans.min() {
-            None => Ok(None),
+            None => self.complete_square(&variables, facts),
             Some(((_, Some(equation)), variable)) => {
                 self.by_equation(&facts[equation], variable, facts).map(Some)
             }
@@ -175,7 +188,7 @@ impl Prover<'_> {
         Ok(Step::Replace(reduced))
     }
 
-    fn by_pairs(&mut self, variable: Var, facts: &[Fact]) -> Result<Step, Exhausted> {
+    pub(super) fn by_pairs(&mut self, variable: Var, facts: &[Fact]) -> Result<Step, Exhausted> {
         let (bounds, mut kept): (Vec<Fact>, Vec<Fact>) =
             facts.iter().cloned().partition(|f| f.polynomial().contains(variable));
         let mut sides = [Vec::new(), Vec::new()];

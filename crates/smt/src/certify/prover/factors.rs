@@ -6,7 +6,7 @@ use boxwood_poly::Polynomial;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::facts::{Fact, Origin, Split};
+use super::facts::{Fact, Origin, Split, Summand};
 use super::{Prover, Step};
 
 /// Work for factoring one polynomial; beyond it, the polynomial counts as irreducible.
@@ -121,12 +121,24 @@ impl Prover<'_> {
         factors.into_iter().map(|(factor, n)| Ok((self.sign_of(factor, facts)?, n))).collect()
     }
 
-    /// What the facts say at a glance of a polynomial in normal form.
-    pub(super) fn sign_of(
+    /// What the facts say of a polynomial in normal form, or of its factors. The second matters because
+    /// [`simplify`](Self::simplify) drops a product whose sign its factors give.
+    pub(super) fn sign_by_factors(
         &mut self,
         polynomial: Polynomial,
         facts: &[Fact],
     ) -> Result<Fact, Exhausted> {
+        let stated = self.sign_of(polynomial, facts)?;
+        let factors = self.signed_factors(&stated, facts)?;
+        if factors.is_empty() {
+            return Ok(stated);
+        }
+        let product = Summand { times: Polynomial::one(), square: None, facts: factors };
+        Ok(Fact::sum(vec![product], self.budget)?.first_factor(vec![(stated, 1)]))
+    }
+
+    /// What the facts say at a glance of a polynomial in normal form.
+    fn sign_of(&mut self, polynomial: Polynomial, facts: &[Fact]) -> Result<Fact, Exhausted> {
         self.budget.spend(10 + 2 * facts.len() as u64)?;
         let stated = facts.iter().find(|fact| *fact.polynomial() == polynomial).cloned();
         let is_bare = matches!(polynomial.terms(), [(monomial, _)] if monomial.degree() == 1);

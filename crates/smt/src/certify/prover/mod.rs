@@ -2,7 +2,7 @@
 //!
 //! Cheap and final methods come first: Farkas' lemma, Sturm's theorem, a search over boxes and
 //! Handelman products. Where they fail, typically because constraints touch, the conjunction is made
-//! simpler by substitution, by eliminating a linear variable or by a case split, and they are tried
+//! simpler by substitution, by eliminating a variable or by a case split, and they are tried
 //! again.
 
 mod boxes;
@@ -13,6 +13,7 @@ mod facts;
 mod float;
 mod linear;
 mod products;
+mod quadratic;
 mod univariate;
 mod writer;
 
@@ -34,6 +35,7 @@ use crate::{Meaning, Problem};
 const MAX_DEPTH: usize = 40;
 
 type Found = Result<Option<Derivation>, Exhausted>;
+type Method<P> = fn(&mut P, &[Fact]) -> Found;
 
 pub(super) enum Attempt {
     /// These literals are contradictory, and the workshop has the derivation.
@@ -178,7 +180,7 @@ impl Prover<'_> {
                 break;
             }
         }
-        let quick: [(u64, fn(&mut Self, &[Fact]) -> Found); 3] = [
+        let quick: [(u64, Method<Self>); 3] = [
             (2, Self::farkas_with_signs),
             (2, Self::univariate),
             (6, |prover, facts| prover.boxes(facts, &[])),
