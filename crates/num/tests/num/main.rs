@@ -131,3 +131,13 @@ fn relations_negate_and_flip() {
         }
     }
 }
+
+/// The second division of Euclid's algorithm is then far longer than the first.
+#[test]
+fn gcd_of_long_numbers_that_are_close() {
+    let seven = Integer::from(7);
+    for (threes, fives) in [(4500, 2000), (9000, 2500), (20_000, 7000)] {
+        let base = &seven * Integer::from(3).pow(threes);
+        assert_eq!((&base + &seven * Integer::from(5).pow(fives)).gcd(&base), seven);
+    }
+}
