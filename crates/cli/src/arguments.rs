@@ -144,6 +144,9 @@ pub(crate) struct Check {
     problem: PathBuf,
     /// The file that --certificate wrote
     pub(crate) certificate: PathBuf,
+    /// The certificate is that of `boxwood linearize`, which proves no verdict
+    #[arg(long)]
+    pub(crate) linearize: bool,
     #[command(flatten)]
     pub(crate) limits: LimitArguments,
     #[command(flatten)]

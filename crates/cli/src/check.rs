@@ -23,7 +23,17 @@ const INCOMPLETE_STATUS: u8 = 3;
 pub(crate) fn run(input: &Input, arguments: &Check) -> Result<(), Failure> {
     let (start, limits) = (Instant::now(), Limits::new(&arguments.limits));
     let found = read(&arguments.certificate).map_err(invalid)?;
-    let statements = statements(input, &arguments.meaning, &found)?;
+    // Any problem has an enclosing polyhedron, so one must not pass for an answer.
+    if found
+        .checks
+        .iter()
+        .any(|check| matches!(check.claim, Claim::Implies { .. }) != arguments.linearize)
+    {
+        return Err(invalid(
+            "--linearize is for the certificates of `boxwood linearize`, which need it",
+        ));
+    }
+    let statements = statements(input, &arguments.meaning, arguments.linearize)?;
     let work = if arguments.limits.timeout.is_some() { u64::MAX } else { DEFAULT_WORK };
     let check = |budget: Budget| certificate::check(&statements, &found, &budget.with_work(work));
     let outcome = limits.search(start, None, check);
@@ -53,10 +63,8 @@ fn read(path: &Path) -> Result<Certificate, String> {
 fn statements(
     input: &Input,
     meaning: &Meaning,
-    found: &Certificate,
+    is_linearization: bool,
 ) -> Result<Vec<Statement>, Failure> {
-    let is_linearization =
-        matches!(&found.checks[..], [only] if matches!(only.claim, Claim::Implies { .. }));
     let (source, language) = input.open()?;
     let problem = match language {
         Language::Minibex => minibex::read_problem(source)?,

@@ -52,7 +52,8 @@ fn a_linearisation_is_certified_and_named_as_one() {
         "(declare-const x Real [0, 3]) (declare-const y Real [0, 3]) (assert (<= (* x y) 1))";
     let (problem, certificate) = (save("hyperbola.smt2", script), save("hyperbola.json", ""));
     run(&["linearize", "--certificate", &certificate, &problem], "");
-    let checked = run(&["check", &problem, &certificate], "");
+    assert_eq!(check(&problem, &certificate).0, Some(1));
+    let checked = run(&["check", "--linearize", &problem, &certificate], "");
     assert_eq!(checked.out, "valid\n");
     assert!(checked.err.starts_with("check 1: a polyhedron of "), "{}", checked.err);
 }
