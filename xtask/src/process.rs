@@ -22,6 +22,7 @@ pub(crate) struct Finished {
 
 /// Runs `command` with `input` on its standard input, for at most `limit`.
 pub(crate) fn run(command: &mut Command, input: &str, limit: Duration) -> Result<Finished> {
+    forget_own_peak();
     let start = Instant::now();
     let mut child = spawn_piped(command)?;
     let (mut stdin, stdout, stderr) =
@@ -51,6 +52,12 @@ pub(crate) fn run(command: &mut Command, input: &str, limit: Duration) -> Result
             peak_bytes: usage.rusage.maxrss,
         })
     })
+}
+
+/// Linux starts a child's peak memory at its parent's, so one large file read here would show in
+/// every later run. This lowers ours to what is in use now; elsewhere it does nothing.
+fn forget_own_peak() {
+    std::fs::write("/proc/self/clear_refs", "5").ok();
 }
 
 /// Starts `command` with pipes for all three standard streams.
