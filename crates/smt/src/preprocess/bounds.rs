@@ -6,6 +6,8 @@ use boxwood_interval::{ExactInterval, Interval};
 use boxwood_num::{Rational, Relation, Sign};
 use boxwood_poly::{Monomial, Polynomial, Var};
 
+use crate::problem::as_threshold;
+
 const SIGNS: [Sign; 3] = [Sign::Negative, Sign::Zero, Sign::Positive];
 
 /// Which of [`SIGNS`] a value may have.
@@ -21,15 +23,6 @@ struct Range {
 /// By variable; `None` for one without bounds.
 #[derive(Debug)]
 pub(super) struct Bounds(Vec<Option<Range>>);
-
-/// The variable of `a x + b ~ 0`, for positive `a`, and the number that it is compared with.
-pub(super) fn as_threshold(polynomial: &Polynomial) -> Option<(Var, Rational)> {
-    match polynomial.terms() {
-        [(x, _)] => Some((x.as_var()?, Rational::zero())),
-        [(x, a), (one, b)] if one.is_one() => Some((x.as_var()?, -b / a)),
-        _ => None,
-    }
-}
 
 /// The signs of `x - threshold` for `x` in `range`.
 fn signs_about(range: &ExactInterval, threshold: &Rational) -> Signs {

@@ -10,10 +10,10 @@ use boxwood_sat::{Literal, Variable};
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::bounds::{Bounds, as_threshold};
+use super::bounds::Bounds;
 use super::units::{self, Facts};
 use super::{eliminate, signs};
-use crate::problem::{Atoms, Clause, FALSE, TRUE};
+use crate::problem::{Atoms, Clause, FALSE, TRUE, as_threshold};
 use crate::{Meaning, Problem};
 
 /// Each round takes time linear in the problem, and later ones rarely find much.

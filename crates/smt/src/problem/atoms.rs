@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use boxwood_expr::{Constraint, Term};
-use boxwood_num::Relation;
-use boxwood_poly::Polynomial;
+use boxwood_num::{Rational, Relation};
+use boxwood_poly::{Polynomial, Var};
 use boxwood_sat::{Literal, Variable};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -14,6 +14,16 @@ use super::Meaning;
 /// Variable 0 is true in every problem.
 pub(crate) const TRUE: Literal = Variable::new(0).literal(true);
 pub(crate) const FALSE: Literal = Variable::new(0).literal(false);
+
+/// The variable of `a x + b`, and the number at which that is zero. In an atom `a` is positive, so
+/// its relation is that of the variable to the number.
+pub(crate) fn as_threshold(polynomial: &Polynomial) -> Option<(Var, Rational)> {
+    match polynomial.terms() {
+        [(x, _)] => Some((x.as_var()?, Rational::zero())),
+        [(x, a), (one, b)] if one.is_one() => Some((x.as_var()?, -b / a)),
+        _ => None,
+    }
+}
 
 #[derive(Clone, Debug)]
 enum Atom {

@@ -2,7 +2,7 @@
 
 mod atoms;
 
-pub(crate) use atoms::{Atoms, FALSE, TRUE};
+pub(crate) use atoms::{Atoms, FALSE, TRUE, as_threshold};
 use boxwood_expr::{Constraint, Sort, Term, Terms};
 use boxwood_num::Relation;
 use boxwood_poly::Var;

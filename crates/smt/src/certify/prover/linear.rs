@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::facts::{Derivation, Fact, Origin, Split, Summand};
 use super::{Found, Prover, Step};
+use crate::problem::as_threshold;
 
 impl Prover<'_> {
     pub(super) fn farkas(&mut self, facts: &[Fact]) -> Found {
@@ -80,8 +81,8 @@ impl Prover<'_> {
     ) -> Result<FxHashMap<Var, Fact>, boxwood_budget::Exhausted> {
         let mut signed = FxHashMap::<Var, Fact>::default();
         for fact in facts {
-            let Some((variable, slope)) = bounded_variable(fact.polynomial()) else { continue };
-            let shift = Polynomial::constant(-fact.polynomial().constant_term() / slope);
+            let Some((variable, threshold)) = as_threshold(fact.polynomial()) else { continue };
+            let (slope, shift) = (&fact.polynomial().terms()[0].1, Polynomial::constant(threshold));
             let bare = Fact::sum(
                 vec![Summand::scaled(slope.recip(), fact), Summand::new(shift, &[])],
                 self.budget,
@@ -125,14 +126,5 @@ impl Prover<'_> {
                 )
             })
         })
-    }
-}
-
-/// The variable of `a x + b`, and `a`.
-fn bounded_variable(polynomial: &Polynomial) -> Option<(Var, &Rational)> {
-    match polynomial.terms() {
-        [(x, a)] => Some((x.as_var()?, a)),
-        [(x, a), (one, _)] if one.is_one() => Some((x.as_var()?, a)),
-        _ => None,
     }
 }

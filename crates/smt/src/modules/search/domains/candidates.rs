@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Problem;
 use crate::modules::search::system::{Range, System};
+use crate::problem::as_threshold;
 
 /// The values to try, as fractions. They count from the end of a range that excludes zero.
 const VALUES: [(i64, i64); 13] = [
@@ -86,9 +87,7 @@ impl Candidates {
 /// The variable and the number that a literal compares, if it is that simple.
 fn threshold(literal: Literal, problem: &Problem) -> Option<(Var, Relation, Rational)> {
     let (polynomial, relation) = problem.atoms.comparison(literal)?;
-    let ((monomial, slope), rest) = polynomial.terms().split_first()?;
-    let var = monomial.as_var().filter(|_| rest.iter().all(|term| term.0.is_one()))?;
-    Some((var, relation, -polynomial.constant_term() / slope))
+    as_threshold(polynomial).map(|(var, number)| (var, relation, number))
 }
 
 /// The variable and its values, for a clause such as `x = 0 or x = 1`.
