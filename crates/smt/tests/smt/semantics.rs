@@ -98,3 +98,10 @@ fn long_chains_of_differences_and_squarings_stay_cheap() {
     let squarings = format!("{}a{}", "(let ((a (* (+ a 1) (+ a 2)))) ".repeat(60), ")".repeat(60));
     assert_eq!(solve("default", &format!("(let ((a 7)) (< {squarings} x 0))")), "unsat");
 }
+
+/// The clauses let the two quotients differ, and intervals cannot see that the dividends are equal.
+#[test]
+fn an_interval_proof_may_not_rest_on_a_division_by_zero() {
+    let quotients = "(> (/ (sin x) y) 2) (< (/ (sin z) y) 1)";
+    assert_ne!(solve("default", &format!("(<= 1 x 1) (<= 1 z 1) (= y 0) {quotients}")), "sat");
+}
