@@ -19,13 +19,13 @@ pub struct Options {
     pub(crate) gap: Rational,
     pub(crate) equality_tolerance: Rational,
     pub(crate) shard: Option<Shard>,
-    room_to_certify: bool,
-    seed: u64,
-    threads: usize,
+    pub(crate) room_to_certify: bool,
+    pub(crate) seed: u64,
+    pub(crate) threads: usize,
     smt: smt::Options,
-    optimize: optimize::Options,
-    exists_forall: exists_forall::Options,
-    solutions: SolutionOptions,
+    pub(crate) optimize: optimize::Options,
+    pub(crate) exists_forall: exists_forall::Options,
+    pub(crate) solutions: SolutionOptions,
 }
 
 impl Default for Options {
@@ -142,25 +142,7 @@ impl Options {
         self.exact_smt().with_precision(delta).with_threads(self.threads)
     }
 
-    fn exact_smt(&self) -> smt::Options {
+    pub(crate) fn exact_smt(&self) -> smt::Options {
         self.smt.clone().with_division(self.division).with_seed(self.seed)
-    }
-
-    pub(crate) fn optimize(&self) -> optimize::Options {
-        let gap = self.gap.to_f64_down() * if self.room_to_certify { 0.5 } else { 1.0 };
-        let options = self.optimize.clone().with_division(self.division).with_smt(self.exact_smt());
-        options
-            .with_gap(gap)
-            .with_equality_tolerance(self.equality_tolerance.clone())
-            .with_threads(self.threads)
-    }
-
-    pub(crate) fn exists_forall(&self) -> exists_forall::Options {
-        let options = self.exists_forall.clone().with_division(self.division);
-        options.with_seed(self.seed).with_threads(self.threads)
-    }
-
-    pub(crate) fn solutions(&self) -> SolutionOptions {
-        self.solutions.clone().with_division(self.division).with_threads(self.threads)
     }
 }

@@ -2,12 +2,10 @@
 
 use std::time::Duration;
 
-use boxwood::expr::Terms;
-use boxwood::icp::{BoxKind, SolutionBox};
 use boxwood::{Algebraic, Interval, Report, Solver, Sort, Value, Var};
 use serde_json::{Map, Value as Json, json};
 
-use super::{box_kind_name, is_maximum, printable_bounds, smtlib, statistics};
+use super::{optimum, printable_bounds, roots, smtlib, statistics};
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
 
@@ -35,17 +33,11 @@ pub(crate) fn report(
     if !quotients.is_empty() {
         json["quotients"] = quotients.into();
     }
-    if let Some(optimum) = report.optimum() {
-        let [lower, upper] = printable_bounds(optimum.bounds());
-        json["objective"] =
-            json!({ "status": optimum.status().to_string(), "lower": lower, "upper": upper });
-        json["objective"]["sense"] =
-            if is_maximum(solver) { "maximize" } else { "minimize" }.into();
+    if let Some(found) = report.optimum() {
+        optimum::add_json(&mut json, solver, found);
     }
     if let Some(solutions) = report.solutions() {
-        json["roots"] =
-            solutions.boxes().iter().map(|found| root(terms, variables, found)).collect();
-        json["complete"] = solutions.stopped().is_none().into();
+        roots::add_json(&mut json, terms, variables, solutions);
     }
     json["statistics"] = statistics::collect(report.counters(), elapsed).into();
     json
@@ -56,16 +48,7 @@ fn quotient((dividend, by_zero): (&Algebraic, &Value)) -> Json {
     json!({ "dividend": dividend, "value": value(by_zero, Sort::Real) })
 }
 
-fn root(terms: &Terms, variables: &[Var], found: &SolutionBox) -> Json {
-    let range = |(&var, &bounds)| (terms.name(var).into(), json!(printable_bounds(bounds)));
-    json!({
-        "box": variables.iter().zip(found.bounds()).map(range).collect::<Map<_, _>>(),
-        "proved": matches!(found.kind(), BoxKind::Unique | BoxKind::Inner),
-        "kind": box_kind_name(found.kind()),
-    })
-}
-
-fn value(value: &Value, sort: Sort) -> Json {
+pub(super) fn value(value: &Value, sort: Sort) -> Json {
     let (exact, bounds) = match value {
         Value::Boolean(truth) => return json!(truth),
         Value::Number(number) => (Some(smtlib::exact(number, sort)), number.enclosure()),

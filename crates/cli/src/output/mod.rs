@@ -2,25 +2,14 @@
 
 pub(crate) mod file;
 pub(crate) mod json;
+mod optimum;
 pub(crate) mod plain;
+mod roots;
 pub(crate) mod smtlib;
 pub(crate) mod statistics;
 
-use boxwood::icp::BoxKind;
 use boxwood::syntax::Objective;
 use boxwood::{Interval, Rational, Solver};
-
-const BOX_KINDS: [(BoxKind, &str); 5] = [
-    (BoxKind::Unique, "unique"),
-    (BoxKind::Cluster, "cluster"),
-    (BoxKind::Inner, "inner"),
-    (BoxKind::Boundary, "boundary"),
-    (BoxKind::Pending, "pending"),
-];
-
-fn box_kind_name(kind: BoxKind) -> &'static str {
-    BOX_KINDS.iter().find(|(known, _)| *known == kind).map_or("other", |(_, name)| name)
-}
 
 pub(crate) fn is_maximum(solver: &Solver) -> bool {
     matches!(solver.objective(), Some(Objective::Maximize(_)))

@@ -1,0 +1,67 @@
+//! The options that only change how the answer is found.
+
+use boxwood::icp::SolutionOptions;
+use boxwood::{Options, Rational, Strategy, exists_forall, optimize};
+use clap::Args;
+
+use super::positive;
+
+/// The options that only change how the answer is found.
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub(crate) struct Search {
+    /// Threads for a hard problem; 0 means all cores
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=1024))]
+    threads: u16,
+    /// The modules to use, in order, such as simplex,icp,coverings
+    #[arg(long, value_name = "LIST")]
+    strategy: Option<Strategy>,
+    /// Seed the search [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The optimiser's methods, such as bounder=affine,splitter=gradient
+    #[arg(long, value_name = "LIST", value_parser = optimizer)]
+    optimizer: Option<optimize::Options>,
+    /// The method for quantifiers: samples, round-robin, split-worst or split-all
+    #[arg(long, value_name = "NAME", default_value_t)]
+    forall_method: exists_forall::Method,
+    /// With all solutions, do not split a box below this relative width
+    #[arg(long, value_name = "W", value_parser = positive)]
+    box_width: Option<Rational>,
+    /// With all solutions, refine a region up to this many boxes
+    #[arg(long, value_name = "N")]
+    max_boxes: Option<usize>,
+}
+
+impl Search {
+    /// Lays these options over those of the input.
+    pub(crate) fn apply(&self, mut options: Options) -> Options {
+        if let Some(strategy) = &self.strategy {
+            options = options.with_strategy(strategy.clone());
+        }
+        if let Some(seed) = self.seed {
+            options = options.with_seed(seed);
+        }
+        options
+            .with_threads(self.threads.into())
+            .with_optimize(self.optimizer.clone().unwrap_or_default())
+            .with_exists_forall(exists_forall::Options::new().with_method(self.forall_method))
+            .with_solutions(self.solutions(None))
+    }
+
+    /// The options for all solutions, with `max_boxes` unless the command line gives that.
+    pub(crate) fn solutions(&self, max_boxes: Option<usize>) -> SolutionOptions {
+        let mut options = SolutionOptions::new();
+        if let Some(width) = &self.box_width {
+            options = options.with_precision(width.to_f64());
+        }
+        if let Some(count) = self.max_boxes.or(max_boxes) {
+            options = options.with_max_boxes(count);
+        }
+        options
+    }
+}
+
+fn optimizer(text: &str) -> Result<optimize::Options, String> {
+    optimize::Options::new().with_strategy(text).map_err(|error| error.to_string())
+}
