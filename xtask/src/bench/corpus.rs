@@ -12,16 +12,18 @@ use crate::answer::Verdict;
 use crate::{smtlib, workspace};
 
 const ANSWERS_FILE: &str = "expected.tsv";
+const EXTENSIONS: [&str; 4] = ["smt2", "bch", "mbx", "nl"];
 
 /// The solver's options for the problems under a top-level folder of this name.
-const FOLDER_OPTIONS: [(&str, &[&str]); 2] = [
+const FOLDER_OPTIONS: [(&str, &[&str]); 3] = [
     ("delta/", &["--precision", "0.001", "--division-by-zero", "undefined"]),
     ("optimize/", &["--gap", "1e-6", "--equality-tolerance", "1e-8"]),
+    ("transcendental/", &["--division-by-zero", "undefined"]),
 ];
 
 #[derive(clap::Args)]
 pub(super) struct Selection {
-    /// A folder of .smt2, .bch and .mbx files [default: benches/problems]
+    /// A folder of .smt2, .bch, .mbx and .nl files [default: benches/problems]
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
     /// Keep the problems whose path contains one of these
@@ -124,7 +126,7 @@ fn problem_files(folder: &Path) -> Result<Vec<PathBuf>> {
         for path in workspace::entries(&folder)? {
             if path.is_dir() {
                 folders.push(path);
-            } else if path.extension().is_some_and(|e| e == "smt2" || e == "bch" || e == "mbx") {
+            } else if path.extension().is_some_and(|e| EXTENSIONS.iter().any(|&known| e == known)) {
                 files.push(path);
             }
         }
@@ -159,6 +161,8 @@ fn parse_row(line: &str) -> Result<(String, Expected)> {
             roots: Some(value.parse().context("expected a number of roots")?),
             ..Expected::default()
         },
+        "unbounded" => Expected { is_unbounded: true, ..parse_answer("sat", "")? },
+        "formula" => Expected { formula: Some(value.to_owned()), ..Expected::default() },
         "optimal" => parse_answer("sat", value)?,
         verdicts => parse_answer(verdicts, value)?,
     };
@@ -175,7 +179,7 @@ fn parse_answer(verdicts: &str, optimum: &str) -> Result<Expected> {
         _ => bail!("`{optimum}` is neither a number nor two"),
     };
     let verdicts = verdicts.split_whitespace().map(verdict).collect::<Result<_>>()?;
-    Ok(Expected { verdicts, optimum, roots: None })
+    Ok(Expected { verdicts, optimum, ..Expected::default() })
 }
 
 fn stated_answer(path: &Path) -> Result<Expected> {

@@ -14,7 +14,10 @@ pub(super) struct Expected {
     pub(super) verdicts: Vec<Verdict>,
     /// An interval that holds the optimum.
     pub(super) optimum: Option<(f64, f64)>,
+    pub(super) is_unbounded: bool,
     pub(super) roots: Option<usize>,
+    /// The problem is one of elimination. This is the published result, or else empty.
+    pub(super) formula: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,6 +38,11 @@ pub(super) enum Outcome {
 }
 
 impl Expected {
+    /// Whether the problem asks for verdicts alone.
+    pub(super) fn is_decision(&self) -> bool {
+        self.optimum.is_none() && !self.is_unbounded && self.formula.is_none()
+    }
+
     /// Why `answer` is wrong, if it is. Partial answers can be wrong too.
     pub(super) fn fault(&self, answer: &Answer) -> Option<String> {
         for (index, (check, &known)) in answer.checks.iter().zip(&self.verdicts).enumerate() {
@@ -43,6 +51,9 @@ impl Expected {
             }
         }
         let last = answer.checks.last()?;
+        if self.is_unbounded && last.objective.as_ref().is_some_and(|o| o.status == "optimal") {
+            return Some("the objective is unbounded".into());
+        }
         let optimum = self.optimum.zip(last.objective.as_ref());
         optimum
             .and_then(|(known, objective)| optimum_fault(known, objective))
@@ -54,7 +65,7 @@ impl Expected {
         let Some(last) = answer.checks.last() else { return false };
         answer.checks.len() >= self.verdicts.len()
             && answer.checks.iter().all(is_settled)
-            && (self.optimum.is_none() || last.objective.is_some())
+            && (self.optimum.is_none() && !self.is_unbounded || last.objective.is_some())
             && (self.roots.is_none() || last.roots.is_some())
     }
 }
@@ -114,6 +125,17 @@ mod tests {
         assert_eq!(report("open", "2.000001"), (true, false));
         assert_eq!(report("unbounded", "null"), (true, true));
         assert_eq!(judge(&expected, "sat"), (false, false));
+    }
+
+    #[test]
+    fn an_unbounded_objective_has_no_optimum() {
+        let expected = Expected { is_unbounded: true, ..Expected::default() };
+        let report = |status| {
+            judge(&expected, &format!(r#"{{"verdict":"sat","objective":{{"status":"{status}"}}}}"#))
+        };
+        assert_eq!(report("unbounded"), (false, true));
+        assert_eq!(report("open"), (false, false));
+        assert!(report("optimal").0);
     }
 
     #[test]

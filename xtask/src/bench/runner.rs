@@ -52,7 +52,7 @@ impl<'a> Runner<'a> {
 
     pub(super) fn run(&self, problem: &Problem) -> Result<Vec<Row>> {
         let mut rows = vec![self.run_boxwood(problem)?];
-        if !self.peers.is_empty() && problem.is_smtlib() && problem.expected.optimum.is_none() {
+        if !self.peers.is_empty() && problem.is_smtlib() && problem.expected.is_decision() {
             let script = workspace::read(&problem.path)?;
             for peer in &self.peers {
                 let row = self.run_peer(peer, problem, &script)?;
