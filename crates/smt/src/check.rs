@@ -3,8 +3,7 @@
 use boxwood_budget::Budget;
 use boxwood_expr::{Sort, Term, Terms};
 
-use crate::portfolio::Portfolio;
-use crate::{Options, Query, Reason, Report, Verdict, preprocess, race, unsat_core};
+use crate::{Options, Query, Reason, Report, Verdict, functions, unsat_core};
 
 /// Decides whether the formulas of a query can all be true. Nothing is kept between calls.
 ///
@@ -27,24 +26,12 @@ pub fn check(terms: &Terms, query: &Query, options: &Options, budget: &Budget) -
 }
 
 fn decide(terms: &Terms, formulas: &[Term], options: &Options, budget: &Budget) -> Report {
-    let mut counters = Vec::new();
-    let verdict = if formulas.iter().any(|&formula| terms.sort_of(formula) != Sort::Bool) {
-        Ok(Verdict::Unknown(Reason::NotAFormula))
+    let refuse = |reason| Report { verdict: Verdict::Unknown(reason), counters: Vec::new() };
+    if formulas.iter().any(|&formula| terms.sort_of(formula) != Sort::Bool) {
+        refuse(Reason::NotAFormula)
     } else if formulas.iter().any(|&formula| terms.has_quantifier(formula)) {
-        Ok(Verdict::Unknown(Reason::Quantifier))
+        refuse(Reason::Quantifier)
     } else {
-        preprocess::run(terms, formulas, options, budget).and_then(|prepared| {
-            let Some((problem, origin)) = prepared else {
-                return Ok(Verdict::Unsat { core: Vec::new() });
-            };
-            let mut portfolio = Portfolio::new(problem, options);
-            let verdict = race::run(&mut portfolio, &origin, options, budget);
-            counters = portfolio.counters();
-            verdict
-        })
-    };
-    Report {
-        verdict: verdict.unwrap_or_else(|limit| Verdict::Unknown(Reason::Limit(limit))),
-        counters,
+        functions::decide(terms, formulas, options, budget)
     }
 }

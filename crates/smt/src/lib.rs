@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+mod arithmetic;
 mod cdcl;
 #[cfg(feature = "certificate")]
 mod certify;
 mod check;
 mod engine;
+mod functions;
 mod mcsat;
 mod model;
 mod module;
@@ -14,6 +16,7 @@ mod portfolio;
 mod preprocess;
 mod problem;
 mod race;
+mod refine;
 mod report;
 mod sat;
 mod strategy;

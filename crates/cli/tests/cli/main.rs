@@ -1,13 +1,20 @@
 //! Tests that run the `boxwood` command as a user does.
 
 mod certificates;
+mod clients;
 mod engines;
+mod integers;
+mod linearize;
 mod manual;
+mod optima;
 mod problems;
 mod process;
+mod quantifiers;
+mod roots;
 mod schedulers;
 mod script;
 mod shards;
+mod transcendental;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -1,0 +1,1 @@
+//! What verifiers and other clients send.

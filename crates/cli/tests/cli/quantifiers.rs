@@ -1,0 +1,1 @@
+//! Quantifiers and their elimination.
