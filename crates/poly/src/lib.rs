@@ -2,6 +2,7 @@
 
 mod bernstein;
 mod coefficient;
+mod components;
 mod divisors;
 mod groebner;
 mod modular;
@@ -17,6 +18,8 @@ pub use boxwood_budget::{Budget, Exhausted};
 pub use boxwood_interval::Interval;
 pub use boxwood_num::{Integer, Rational, Sign};
 pub use coefficient::Coefficient;
+#[doc(hidden)]
+pub use components::{Component, components};
 pub use groebner::{Derived, Ideal};
 pub use monomial::{MAX_DEGREE, Monomial, Var};
 pub use sparse::{IntPolynomial, Polynomial, Sparse};

@@ -19,6 +19,7 @@ mod race;
 mod refine;
 mod report;
 mod sat;
+mod session;
 mod strategy;
 mod tables;
 mod unsat_core;
@@ -37,6 +38,7 @@ pub use options::{Options, Query};
 pub use problem::{Meaning, Problem};
 pub use report::{Reason, Report, Verdict};
 pub use sat::Literal;
+pub use session::Session;
 pub use strategy::{Profile, Step, Strategy, StrategyError};
 
 /// What only the crate `boxwood` needs. It is outside the promise of stability.
