@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::terms::{Operands, Operator};
-use crate::{BinaryFunction, Node, Term, Terms, UnaryFunction};
+use crate::{BinaryFunction, Term, Terms, UnaryFunction, View};
 
 /// Two constants are combined only if together they have at most this many bits.
 const FOLD_BITS: u64 = 1 << 14;
@@ -47,9 +47,9 @@ impl Terms {
 
     /// `-term`.
     pub fn neg(&mut self, term: Term) -> Term {
-        match self.node(term) {
-            Node::Number(value) => self.number(-value),
-            Node::Neg(inner) => inner,
+        match self.view(term) {
+            View::Number(value) => self.number(-value),
+            View::Neg(inner) => inner,
             _ => self.intern(Operator::Neg, &[term]),
         }
     }
@@ -81,11 +81,11 @@ impl Terms {
 
     /// `base` to a natural power, with 0^0 = 1.
     pub fn power(&mut self, base: Term, exponent: u32) -> Term {
-        match self.node(base) {
+        match self.view(base) {
             _ if exponent == 1 => base,
             _ if exponent == 0 && !self.may_be_undefined(base) => self.number(1),
-            Node::Number(value) if can_raise(value, exponent) => self.number(value.pow(exponent)),
-            Node::Power(inner, first) if first.checked_mul(exponent).is_some() => {
+            View::Number(value) if can_raise(value, exponent) => self.number(value.pow(exponent)),
+            View::Power(inner, first) if first.checked_mul(exponent).is_some() => {
                 self.intern(Operator::Power(first * exponent), &[inner])
             }
             _ => self.intern(Operator::Power(exponent), &[base]),
@@ -154,8 +154,8 @@ impl Terms {
 
     /// Rewrites x * y * x^2 as x^3 * y, which intervals evaluate more tightly.
     fn merge_powers(&mut self, factors: Operands) -> Operands {
-        let powers = factors.iter().map(|&factor| match self.node(factor) {
-            Node::Power(base, exponent) => (base, u64::from(exponent)),
+        let powers = factors.iter().map(|&factor| match self.view(factor) {
+            View::Power(base, exponent) => (base, u64::from(exponent)),
             _ => (factor, 1),
         });
         let merged = sum_exponents(powers);

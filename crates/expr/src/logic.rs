@@ -8,7 +8,7 @@ use boxwood_num::{Relation, Sign};
 use boxwood_poly::Var;
 
 use crate::terms::{Operands, Operator};
-use crate::{Node, Term, Terms};
+use crate::{Term, Terms, View};
 
 impl Terms {
     /// True or false.
@@ -18,10 +18,10 @@ impl Terms {
 
     /// The negation of a formula. A negated comparison becomes the opposite comparison.
     pub fn not(&mut self, formula: Term) -> Term {
-        match self.node(formula) {
-            Node::Boolean(value) => self.boolean(!value),
-            Node::Not(inner) => inner,
-            Node::Compare(relation, a, b) => {
+        match self.view(formula) {
+            View::Boolean(value) => self.boolean(!value),
+            View::Not(inner) => inner,
+            View::Compare(relation, a, b) => {
                 self.intern(Operator::Compare(relation.negated()), &[a, b])
             }
             _ => self.intern(Operator::Not, &[formula]),

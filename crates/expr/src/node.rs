@@ -27,13 +27,19 @@ pub enum Sort {
     Int,
 }
 
-impl fmt::Display for Sort {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
+impl Sort {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
             Self::Bool => "Bool",
             Self::Real => "Real",
             Self::Int => "Int",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Sort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
     }
 }
 
@@ -108,7 +114,7 @@ impl BinaryFunction {
     }
 }
 
-/// The top of a term.
+/// The top of a term of pure arithmetic. [`View`](crate::View) covers every term.
 ///
 /// This enum, the functions, [`Sort`] and [`Division`] are exhaustive on purpose: an engine that
 /// ignored a new case would give wrong answers, so it must fail to compile.

@@ -7,7 +7,7 @@ use boxwood_poly::Polynomial;
 use rustc_hash::FxHashMap;
 
 use crate::terms::Operands;
-use crate::{Constraint, Node, Sort, Term, Terms};
+use crate::{Constraint, Sort, Term, Terms, View};
 
 /// The work of copying or merging one term of a polynomial.
 const WORK_PER_MONOMIAL: u64 = 4;
@@ -53,17 +53,17 @@ impl Expander {
         let mut pending = vec![term];
         while let Some(&next) = pending.last() {
             let waiting = pending.len();
-            let node = terms.node(next);
+            let view = terms.view(next);
             if self.expansions.contains_key(&next) {
                 pending.pop();
                 continue;
             }
-            if matches!(node, Node::Add(_) | Node::Mul(_) | Node::Neg(_) | Node::Power(..)) {
+            if matches!(view, View::Add(_) | View::Mul(_) | View::Neg(_) | View::Power(..)) {
                 let children = terms.children(next).iter().rev();
                 pending.extend(children.filter(|child| !self.expansions.contains_key(child)));
             }
             if pending.len() == waiting {
-                let Some(expansion) = self.combine(node, budget)?.or_else(|| opaque(next)) else {
+                let Some(expansion) = self.combine(view, budget)?.or_else(|| opaque(next)) else {
                     return Ok(None);
                 };
                 budget.spend(WORK_PER_MONOMIAL * (1 + expansion.terms().len() as u64))?;
@@ -80,7 +80,7 @@ impl Expander {
         formula: Term,
         budget: &Budget,
     ) -> Result<Option<Constraint>, Exhausted> {
-        let Node::Compare(relation, a, b) = terms.node(formula) else { return Ok(None) };
+        let View::Compare(relation, a, b) = terms.view(formula) else { return Ok(None) };
         if self.expand(terms, a, budget)?.is_none() || self.expand(terms, b, budget)?.is_none() {
             return Ok(None);
         }
@@ -88,20 +88,20 @@ impl Expander {
     }
 
     /// The expansion of a ring operation whose operands are already expanded.
-    fn combine(&self, node: Node<'_>, budget: &Budget) -> Result<Option<Polynomial>, Exhausted> {
+    fn combine(&self, view: View<'_>, budget: &Budget) -> Result<Option<Polynomial>, Exhausted> {
         let of = |term: &Term| &self.expansions[term];
-        Ok(Some(match node {
-            Node::Number(value) => Polynomial::constant(value.clone()),
-            Node::Variable(var) => Polynomial::var(var),
-            Node::Neg(operand) => -of(&operand),
-            Node::Power(base, exponent) => of(&base).try_pow(exponent, budget)?,
-            Node::Add([a, b]) => of(a) + of(b),
-            Node::Add(summands) => {
+        Ok(Some(match view {
+            View::Number(value) => Polynomial::constant(value.clone()),
+            View::Variable(var) => Polynomial::var(var),
+            View::Neg(operand) => -of(&operand),
+            View::Power(base, exponent) => of(&base).try_pow(exponent, budget)?,
+            View::Add([a, b]) => of(a) + of(b),
+            View::Add(summands) => {
                 let count: usize = summands.iter().map(|s| of(s).terms().len()).sum();
                 budget.spend(WORK_PER_MONOMIAL * count as u64)?;
                 Polynomial::from_terms(summands.iter().flat_map(|s| of(s).terms()).cloned())
             }
-            Node::Mul([a, b, rest @ ..]) => {
+            View::Mul([a, b, rest @ ..]) => {
                 let first = of(a).try_mul(of(b), budget)?;
                 rest.iter().try_fold(first, |product, next| product.try_mul(of(next), budget))?
             }

@@ -8,7 +8,7 @@ use boxwood_poly::Var;
 use smallvec::SmallVec;
 
 use crate::store::{Entry, Store};
-use crate::{BinaryFunction, Node, Sort, Term, UnaryFunction};
+use crate::{BinaryFunction, Domain, Function, Signature, Sort, Term, UnaryFunction, View};
 
 pub(crate) type Operands = SmallVec<[Term; 4]>;
 
@@ -34,6 +34,7 @@ pub(crate) enum Operator {
     Binary(BinaryFunction),
     Forall(Box<[Var]>),
     Exists(Box<[Var]>),
+    Apply(Function),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +43,7 @@ struct Traits {
     partial: bool,
     polynomial: bool,
     quantified: bool,
+    uninterpreted: bool,
 }
 
 /// An arena of shared terms and the variables that they mention.
@@ -56,8 +58,10 @@ struct Traits {
 pub struct Terms {
     nodes: Store,
     traits: Vec<Traits>,
-    variables: Vec<(Box<str>, Sort)>,
-    bytes: usize,
+    pub(crate) variables: Vec<(Box<str>, Domain)>,
+    pub(crate) sorts: Vec<Box<str>>,
+    pub(crate) functions: Vec<Signature>,
+    pub(crate) bytes: usize,
 }
 
 /// The size of an arena at some moment, to [return to](Terms::truncate).
@@ -65,6 +69,8 @@ pub struct Terms {
 pub struct Mark {
     terms: usize,
     variables: usize,
+    sorts: usize,
+    functions: usize,
     bytes: usize,
 }
 
@@ -76,8 +82,13 @@ impl Terms {
 
     /// Makes a new variable. The name is only a label: two variables may share one.
     pub fn declare(&mut self, name: impl AsRef<str>, sort: Sort) -> Var {
-        self.bytes += size_of::<(Box<str>, Sort)>() + name.as_ref().len();
-        self.variables.push((name.as_ref().into(), sort));
+        self.declare_in(name, sort.into())
+    }
+
+    /// Like [`declare`](Self::declare), for a variable that may be of a declared sort.
+    pub fn declare_in(&mut self, name: impl AsRef<str>, domain: Domain) -> Var {
+        self.bytes += size_of::<(Box<str>, Domain)>() + name.as_ref().len();
+        self.variables.push((name.as_ref().into(), domain));
         Var::new(self.variables.len() - 1)
     }
 
@@ -93,7 +104,7 @@ impl Terms {
 
     /// The sort of a variable.
     pub fn sort(&self, var: Var) -> Sort {
-        self.variables[var.index()].1
+        self.domain(var).sort()
     }
 
     /// The number of variables declared, bound ones included. Their indices are those below it.
@@ -120,42 +131,23 @@ impl Terms {
 
     /// The present size.
     pub fn mark(&self) -> Mark {
-        Mark { terms: self.len(), variables: self.variable_count(), bytes: self.bytes }
+        Mark {
+            terms: self.len(),
+            variables: self.variable_count(),
+            sorts: self.sorts.len(),
+            functions: self.functions.len(),
+            bytes: self.bytes,
+        }
     }
 
-    /// Forgets the terms and variables made since `mark`. Their handles must not be used again.
+    /// Forgets the terms and declarations made since `mark`. Their handles must not be used again.
     pub fn truncate(&mut self, mark: Mark) {
         self.nodes.truncate(mark.terms);
         self.traits.truncate(mark.terms);
         self.variables.truncate(mark.variables);
+        self.sorts.truncate(mark.sorts);
+        self.functions.truncate(mark.functions);
         self.bytes = self.bytes.min(mark.bytes);
-    }
-
-    /// The top of a term.
-    #[inline]
-    pub fn node(&self, term: Term) -> Node<'_> {
-        let Entry { operator, operands, .. } = self.nodes.get(term);
-        match operator {
-            Operator::Boolean(value) => Node::Boolean(*value),
-            Operator::Number(value) => Node::Number(value),
-            Operator::Pi => Node::Pi,
-            Operator::Variable(var) => Node::Variable(*var),
-            Operator::Not => Node::Not(operands[0]),
-            Operator::And => Node::And(operands),
-            Operator::Or => Node::Or(operands),
-            Operator::Iff => Node::Iff(operands[0], operands[1]),
-            Operator::Ite => Node::Ite(operands[0], operands[1], operands[2]),
-            Operator::Compare(relation) => Node::Compare(*relation, operands[0], operands[1]),
-            Operator::Add => Node::Add(operands),
-            Operator::Mul => Node::Mul(operands),
-            Operator::Neg => Node::Neg(operands[0]),
-            Operator::Div => Node::Div(operands[0], operands[1]),
-            Operator::Power(exponent) => Node::Power(operands[0], *exponent),
-            Operator::Unary(function) => Node::Unary(*function, operands[0]),
-            Operator::Binary(function) => Node::Binary(*function, operands[0], operands[1]),
-            Operator::Forall(vars) => Node::Forall(vars, operands[0]),
-            Operator::Exists(vars) => Node::Exists(vars, operands[0]),
-        }
     }
 
     /// The operands of a term, in order.
@@ -166,17 +158,17 @@ impl Terms {
 
     /// The value of a term that is a number.
     pub fn as_number(&self, term: Term) -> Option<&Rational> {
-        if let Node::Number(value) = self.node(term) { Some(value) } else { None }
+        if let View::Number(value) = self.view(term) { Some(value) } else { None }
     }
 
     /// The value of a term that is true or false.
     pub fn as_boolean(&self, term: Term) -> Option<bool> {
-        if let Node::Boolean(value) = self.node(term) { Some(value) } else { None }
+        if let View::Boolean(value) = self.view(term) { Some(value) } else { None }
     }
 
     /// The variable that a term is.
     pub fn as_variable(&self, term: Term) -> Option<Var> {
-        if let Node::Variable(var) = self.node(term) { Some(var) } else { None }
+        if let View::Variable(var) = self.view(term) { Some(var) } else { None }
     }
 
     /// The sort of a term: `Int` if its form shows that every value is whole.
@@ -198,6 +190,17 @@ impl Terms {
     /// Whether the term holds a quantifier.
     pub fn has_quantifier(&self, term: Term) -> bool {
         self.traits[term.index()].quantified
+    }
+
+    /// Whether the term holds an application or a variable of a declared sort. Such a term is not
+    /// arithmetic alone, and only an engine that knows [`View::Apply`] may take it.
+    pub fn has_uninterpreted(&self, term: Term) -> bool {
+        self.traits[term.index()].uninterpreted
+    }
+
+    #[inline]
+    pub(crate) fn entry(&self, term: Term) -> &Entry {
+        self.nodes.get(term)
     }
 
     pub(crate) fn operator(&self, term: Term) -> &Operator {
@@ -222,17 +225,22 @@ impl Terms {
             Operator::Div => (true, false),
             Operator::Unary(function) => (!function.is_total(), false),
             Operator::Binary(function) => (!function.is_total(), false),
-            Operator::Pi => (false, false),
+            Operator::Pi | Operator::Apply(_) => (false, false),
             Operator::Ite => (false, sort == Sort::Bool),
             _ => (false, true),
         };
         let quantified = matches!(operator, Operator::Forall(_) | Operator::Exists(_));
-        let mut traits = Traits { sort, partial, polynomial, quantified };
+        let uninterpreted = match operator {
+            Operator::Variable(var) => matches!(self.domain(*var), Domain::Declared(_)),
+            _ => matches!(operator, Operator::Apply(_)),
+        };
+        let mut traits = Traits { sort, partial, polynomial, quantified, uninterpreted };
         for operand in operands {
             let inherited = self.traits[operand.index()];
             traits.partial |= inherited.partial;
             traits.polynomial &= inherited.polynomial;
             traits.quantified |= inherited.quantified;
+            traits.uninterpreted |= inherited.uninterpreted;
         }
         traits
     }
@@ -244,6 +252,7 @@ impl Terms {
         };
         match operator {
             Operator::Variable(var) => self.sort(*var),
+            Operator::Apply(function) => self.signature(*function).result().sort(),
             Operator::Number(value) if value.is_integer() => Sort::Int,
             Operator::Unary(UnaryFunction::Floor) => Sort::Int,
             Operator::Ite => common(&operands[1..]),

@@ -1,11 +1,10 @@
 //! Traversal and rewriting of terms. All of it is iterative and visits a shared node once.
 
-use boxwood_poly::Var;
 use rustc_hash::FxHashSet;
 
 use crate::terms::{Operands, Operator};
 use crate::visited::Visited;
-use crate::{Node, Term, Terms};
+use crate::{Term, Terms, View};
 
 /// Up to this many terms of the arena for each one visited, a table over the arena beats a search.
 const DENSE_RATIO: usize = 32;
@@ -36,22 +35,6 @@ impl Terms {
         found
     }
 
-    /// The variables under `roots` that no quantifier there binds, in order of declaration. A
-    /// variable must not be both free and bound.
-    pub fn free_variables(&self, roots: &[Term]) -> Vec<Var> {
-        let (mut vars, mut bound) = (Vec::new(), FxHashSet::<Var>::default());
-        for term in self.reachable(roots) {
-            match self.node(term) {
-                Node::Variable(var) => vars.push(var),
-                Node::Forall(list, _) | Node::Exists(list, _) => bound.extend(list),
-                _ => {}
-            }
-        }
-        vars.retain(|var| !bound.contains(var));
-        vars.sort_unstable();
-        vars
-    }
-
     /// The operands of the nested conjunctions at the top of `formulas`, each once and in order.
     /// A negated disjunction counts as a conjunction.
     pub fn conjuncts(&mut self, formulas: &[Term]) -> Vec<Term> {
@@ -59,11 +42,11 @@ impl Terms {
         let mut pending: Vec<Term> = formulas.iter().rev().copied().collect();
         let mut conjuncts = Vec::new();
         while let Some(formula) = pending.pop() {
-            match self.node(formula) {
+            match self.view(formula) {
                 _ if !seen.insert(formula) => {}
-                Node::Boolean(true) => {}
-                Node::And(operands) => pending.extend(operands.iter().rev()),
-                Node::Not(inner) if matches!(self.node(inner), Node::Or(_)) => {
+                View::Boolean(true) => {}
+                View::And(operands) => pending.extend(operands.iter().rev()),
+                View::Not(inner) if matches!(self.view(inner), View::Or(_)) => {
                     let operands = Operands::from_slice(self.children(inner));
                     pending.extend(operands.iter().rev().map(|&operand| self.not(operand)));
                 }
@@ -100,6 +83,7 @@ impl Terms {
             Operator::Binary(function) => self.binary(function, children[0], children[1]),
             Operator::Forall(vars) => self.forall(&vars, children[0]),
             Operator::Exists(vars) => self.exists(&vars, children[0]),
+            Operator::Apply(function) => self.apply(function, children),
         }
     }
 
@@ -116,26 +100,8 @@ impl Terms {
         })
     }
 
-    /// Replaces, all at once, the variables for which `value` gives a term. Bound variables are
-    /// neither protected nor renamed.
-    pub fn substitute(&mut self, term: Term, value: impl FnMut(Var) -> Option<Term>) -> Term {
-        self.substitute_all(&[term], value)[0]
-    }
-
-    /// [`substitute`](Self::substitute) in several terms, sharing the work.
-    pub fn substitute_all(
-        &mut self,
-        roots: &[Term],
-        mut value: impl FnMut(Var) -> Option<Term>,
-    ) -> Vec<Term> {
-        self.map_nodes(roots, |terms, term, children| match terms.as_variable(term) {
-            Some(var) => value(var).unwrap_or(term),
-            None => terms.rebuild(term, children),
-        })
-    }
-
     /// Computes an image of each node from the images of its children.
-    fn map_nodes(
+    pub(crate) fn map_nodes(
         &mut self,
         roots: &[Term],
         mut image_of: impl FnMut(&mut Self, Term, &[Term]) -> Term,
