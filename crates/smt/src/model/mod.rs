@@ -87,6 +87,22 @@ impl Model {
         self.quotients.iter().map(|(dividend, value)| (dividend, value))
     }
 
+    /// Takes in a model of other variables. At most one of the two may divide by zero.
+    #[allow(dead_code)]
+    pub(crate) fn absorb(&mut self, other: Self) {
+        self.values.extend(other.values);
+        self.forms.extend(other.forms);
+        self.quotients.extend(other.quotients);
+    }
+
+    /// The same values under other names, without the variables that `image` has no name for.
+    #[allow(dead_code)]
+    pub(crate) fn renamed(&self, image: impl Fn(Var) -> Option<Var>) -> Self {
+        let values =
+            self.values.iter().filter_map(|(&var, value)| Some((image(var)?, value.clone())));
+        Self { quotients: self.quotients.clone(), ..Self::from_values(values, self.division) }
+    }
+
     /// Notes that a variable's value is that of a polynomial at some numbers.
     pub(crate) fn explain(
         &mut self,
