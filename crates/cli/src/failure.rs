@@ -21,6 +21,8 @@ pub(crate) enum Failure {
     Unreadable(io::Error),
     /// The input has an error, which is not yet printed.
     Invalid(Option<Position>, String),
+    /// A limit on time or memory, which the text names, was reached while reading.
+    Stopped(String),
     /// The reports to merge have an error. The text says where.
     Reports(String),
     /// What went wrong is printed already.
@@ -35,6 +37,9 @@ impl Failure {
         let _ = match self {
             Self::Unreadable(error) => input.print_error(None, &format!("cannot open: {error}")),
             Self::Invalid(at, cause) => input.print_error(at, &cause),
+            Self::Stopped(limit) => {
+                input.print_error(None, &format!("stopped while reading: {limit}"))
+            }
             Self::Usage(cause) => {
                 writeln!(io::stderr(), "error: {cause}").ok();
                 return USAGE_STATUS.into();
@@ -53,7 +58,10 @@ impl Failure {
 
 impl From<syntax::Error> for Failure {
     fn from(error: syntax::Error) -> Self {
-        Self::Invalid(Some(error.position()), error.message().into())
+        match error.kind() {
+            syntax::ErrorKind::Stopped => Self::Stopped(error.message().into()),
+            _ => Self::Invalid(Some(error.position()), error.message().into()),
+        }
     }
 }
 

@@ -1,23 +1,31 @@
 //! Where the problem comes from, and how an error in it is shown.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use boxwood::syntax::smtlib::{self, print_string};
-use boxwood::syntax::{Language, Position, Problem, Source, minibex};
+use boxwood::syntax::{Language, Position, Problem, Source, minibex, nl};
 
+use crate::arguments::LimitArguments;
 use crate::failure::Failure;
+use crate::limits::ReadingLimits;
 
 /// A file, or standard input.
 pub(crate) struct Input {
     path: Option<PathBuf>,
+    pub(crate) limits: Rc<ReadingLimits>,
 }
 
 impl Input {
     pub(crate) fn new(path: Option<&Path>) -> Self {
-        Self { path: path.map(Path::to_owned) }
+        Self { path: path.map(Path::to_owned), limits: Rc::default() }
+    }
+
+    pub(crate) fn with_limits(self, arguments: &LimitArguments) -> Self {
+        Self { limits: Rc::new(ReadingLimits::new(arguments)), ..self }
     }
 
     /// Whether commands come from a client, which sees each answer before it sends more.
@@ -42,15 +50,52 @@ impl Input {
         };
         let named = self.path.as_deref().and_then(Language::of_path);
         let language = named.map_or_else(|| source.guess_language(), Ok)?;
+        // A client may take its time between commands.
+        if !self.is_interactive() || language != Language::SmtLib {
+            let limits = self.limits.clone();
+            source = source.with_limits(move || limits.check());
+        }
         Ok((source, language))
     }
 
-    /// A Minibex model, or an SMT-LIB script up to its first check.
+    /// A model, or an SMT-LIB script up to its first check.
     pub(crate) fn read_problem(&self) -> Result<(Problem, Language), Failure> {
-        Ok(match self.open()? {
-            (source, Language::Minibex) => (minibex::read_problem(source)?, Language::Minibex),
-            (source, language) => (smtlib::read_problem(source)?, language),
-        })
+        let (source, language) = self.open()?;
+        Ok((self.read_model(source, language)?, language))
+    }
+
+    /// Reads what [`open`](Self::open) gave, and prints its warnings.
+    pub(crate) fn read_model(
+        &self,
+        source: Source,
+        language: Language,
+    ) -> Result<Problem, Failure> {
+        let problem = match language {
+            Language::Nl => return Ok(self.read_nl(source)?.problem),
+            Language::Minibex => minibex::read_problem(source)?,
+            _ => smtlib::read_problem(source)?,
+        };
+        self.print_warnings(&problem);
+        Ok(problem)
+    }
+
+    /// Takes the names from the `.col` and `.row` files beside the model, where there are any.
+    pub(crate) fn read_nl(&self, source: Source) -> Result<nl::Model, Failure> {
+        let beside = |extension| {
+            let path = self.path.as_ref()?.with_extension(extension);
+            let bytes = path.is_file().then(|| fs::read(path).ok())??;
+            Some(String::from_utf8_lossy(&bytes).into_owned())
+        };
+        let [columns, rows] = ["col", "row"].map(|extension| beside(extension).unwrap_or_default());
+        let model = nl::read(source, &nl::Names::new().with_columns(&columns).with_rows(&rows))?;
+        self.print_warnings(&model.problem);
+        Ok(model)
+    }
+
+    fn print_warnings(&self, problem: &Problem) {
+        for warning in &problem.warnings {
+            writeln!(io::stderr(), "warning: {}:{warning}", self.name()).ok();
+        }
     }
 
     pub(crate) fn error_line(&self, at: Option<Position>, cause: &str) -> String {

@@ -4,11 +4,13 @@
 //! one, or one at any other time, ends the process. The handler only sets flags: a thread would
 //! slow down both start-up and the allocator.
 
+use std::cell::Cell;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use boxwood::Budget;
+use boxwood::{Budget, Exhausted};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
@@ -20,6 +22,38 @@ pub(crate) struct Limits {
     memory_bytes: Option<usize>,
     interrupted: Arc<AtomicBool>,
     exit_on_interrupt: Arc<AtomicBool>,
+    reading: Rc<ReadingLimits>,
+}
+
+/// The same limits, on each stretch of reading that leads up to a search.
+#[derive(Default)]
+pub(crate) struct ReadingLimits {
+    timeout: Option<Duration>,
+    memory_bytes: Option<usize>,
+    /// The time, and the memory in use, at which the stretch began. `None` until it is first polled.
+    start: Cell<Option<(Instant, usize)>>,
+}
+
+impl ReadingLimits {
+    pub(crate) fn new(arguments: &LimitArguments) -> Self {
+        let start = Cell::new(Some((Instant::now(), 0)));
+        Self { timeout: arguments.timeout, memory_bytes: memory_bytes(arguments), start }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Exhausted> {
+        /// Memory that a search left behind is no reason to stop, unless reading adds this much.
+        const GROWTH: usize = 1 << 20;
+        let in_use = self.memory_bytes.map_or(0, |_| resident_bytes());
+        let (start, at_start) = self.start.get().unwrap_or_else(|| (Instant::now(), in_use));
+        self.start.set(Some((start, at_start)));
+        if self.timeout.is_some_and(|timeout| start.elapsed() > timeout) {
+            Err(Exhausted::Time)
+        } else if self.memory_bytes.is_some_and(|limit| in_use > limit.max(at_start + GROWTH)) {
+            Err(Exhausted::Memory)
+        } else {
+            Ok(())
+        }
+    }
 }
 
 impl Limits {
@@ -31,9 +65,13 @@ impl Limits {
         let _ = flag::register_conditional_shutdown(SIGINT, status, exit_on_interrupt.clone())
             .and_then(|_| flag::register(SIGINT, exit_on_interrupt.clone()))
             .and_then(|_| flag::register(SIGINT, interrupted.clone()));
-        let memory_bytes =
-            arguments.memory.map(|megabytes| (megabytes as usize).saturating_mul(1 << 20));
-        Self { timeout: arguments.timeout, memory_bytes, interrupted, exit_on_interrupt }
+        let (timeout, memory_bytes) = (arguments.timeout, memory_bytes(arguments));
+        Self { timeout, memory_bytes, interrupted, exit_on_interrupt, reading: Rc::default() }
+    }
+
+    /// Gives the reading after each search its own time.
+    pub(crate) fn between(self, reading: Rc<ReadingLimits>) -> Self {
+        Self { reading, ..self }
     }
 
     /// Runs a search whose time counts from `start`. `timeout` applies if the command line gave none.
@@ -56,6 +94,7 @@ impl Limits {
         self.exit_on_interrupt.store(false, Ordering::SeqCst);
         let result = task(budget);
         self.exit_on_interrupt.store(true, Ordering::SeqCst);
+        self.reading.start.set(None);
         result
     }
 
@@ -67,6 +106,10 @@ impl Limits {
     pub(crate) fn stop_if_interrupted(&self) -> Result<(), Failure> {
         if self.is_interrupted() { Err(Failure::Interrupted) } else { Ok(()) }
     }
+}
+
+fn memory_bytes(arguments: &LimitArguments) -> Option<usize> {
+    arguments.memory.map(|megabytes| (megabytes as usize).saturating_mul(1 << 20))
 }
 
 pub(crate) fn resident_bytes() -> usize {

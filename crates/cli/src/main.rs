@@ -1,12 +1,13 @@
 //! The `boxwood` command: arguments, input and printing. The algorithms are in the library.
 
+mod ampl;
 mod arguments;
 mod check;
 mod failure;
 mod input;
 mod limits;
 mod linearize;
-mod minibex;
+mod model;
 mod output;
 mod plot;
 mod progress;
@@ -19,16 +20,28 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 
-use crate::arguments::{Arguments, Task};
+use crate::arguments::{Arguments, LimitArguments, Task};
 use crate::failure::Failure;
 use crate::input::Input;
 
 fn main() -> ExitCode {
+    if let Some(status) = ampl::serve() {
+        return status;
+    }
     let arguments = Arguments::read();
-    let input = Input::new(arguments.file());
+    let input = Input::new(arguments.file()).with_limits(limits_of(&arguments));
     match perform(&arguments, &input) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(&input),
+    }
+}
+
+fn limits_of(arguments: &Arguments) -> &LimitArguments {
+    match &arguments.task {
+        Some(Task::Check(arguments)) => &arguments.limits,
+        Some(Task::Linearize(arguments)) => &arguments.limits,
+        Some(Task::Plot(arguments)) => &arguments.limits,
+        _ => &arguments.solve.limits,
     }
 }
 

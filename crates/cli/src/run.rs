@@ -13,13 +13,14 @@ use crate::input::Input;
 use crate::limits::Limits;
 use crate::output::file::OutputFile;
 use crate::output::{json, statistics};
-use crate::{minibex, script, shards};
+use crate::{model, script, shards};
 
 pub(crate) struct Run<'a> {
     pub(crate) arguments: &'a Solve,
     pub(crate) limits: Limits,
     checks_answered: usize,
     evidence: Vec<Check>,
+    file: Option<OutputFile>,
 }
 
 /// One check, as it was put to the solver.
@@ -34,21 +35,58 @@ pub(crate) struct Question<'a> {
 }
 
 pub(crate) fn solve(input: &Input, arguments: &Solve) -> Result<(), Failure> {
-    let file =
-        arguments.certificate.as_deref().map(|path| OutputFile::new(path, input)).transpose()?;
-    let limits = Limits::new(&arguments.limits);
-    let mut run = Run { arguments, limits, checks_answered: 0, evidence: Vec::new() };
+    let (start, mut run) = (Instant::now(), Run::new(arguments, input)?);
     let outcome = match input.open()? {
-        (source, Language::Minibex) => minibex::run(source, &mut run),
-        (source, _) => script::run(source, input, &mut run),
+        (source, Language::SmtLib) => script::run(source, input, &mut run),
+        (source, language) => input
+            .read_model(source, language)
+            .and_then(|problem| model::run(problem, language, start, &mut run)),
     };
-    if let Some(file) = file {
-        file.write(&Certificate::new(run.evidence).to_json())?;
+    match outcome {
+        Ok(()) => run.finish(),
+        Err(Failure::Stopped(limit)) => Ok(print_unread(&limit, start, arguments.json)?),
+        // What was answered keeps its evidence, but an earlier certificate outlives a failed run.
+        Err(_) if run.evidence.is_empty() || run.file.as_ref().is_some_and(OutputFile::exists) => {
+            outcome
+        }
+        Err(_) => run.finish().and(outcome),
     }
-    outcome
 }
 
-impl Run<'_> {
+/// The answer when a limit strikes before the question has been read.
+fn print_unread(limit: &str, start: Instant, as_json: bool) -> io::Result<()> {
+    writeln!(io::stderr(), "boxwood: stopped while reading: {limit}").ok();
+    let report = serde_json::json!({
+        "version": json::FORMAT_VERSION,
+        "verdict": Verdict::Unknown.to_string(),
+        "reason": limit,
+        "model": null,
+        "statistics": statistics::collect(&[], start.elapsed()),
+    });
+    writeln!(
+        io::stdout(),
+        "{}",
+        if as_json { report.to_string() } else { Verdict::Unknown.to_string() }
+    )
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(arguments: &'a Solve, input: &Input) -> Result<Self, Failure> {
+        let file = arguments
+            .certificate
+            .as_deref()
+            .map(|path| OutputFile::new(path, input))
+            .transpose()?;
+        let limits = Limits::new(&arguments.limits).between(input.limits.clone());
+        Ok(Self { arguments, limits, checks_answered: 0, evidence: Vec::new(), file })
+    }
+
+    /// Writes the certificate, if one was asked for.
+    pub(crate) fn finish(self) -> Result<(), Failure> {
+        let Some(file) = self.file else { return Ok(()) };
+        Ok(file.write(&Certificate::new(self.evidence).to_json())?)
+    }
+
     /// Adds the options that choose how to search.
     pub(crate) fn tune(&self, options: Options) -> Options {
         self.arguments
@@ -64,7 +102,7 @@ impl Run<'_> {
         report: &Report,
         details: Vec<String>,
     ) -> io::Result<()> {
-        let Question { solver, assumptions, options, start, timeout, .. } = *question;
+        let Question { options, start, .. } = *question;
         self.checks_answered += 1;
         if self.arguments.stats {
             statistics::print(report.counters(), start.elapsed())?;
@@ -74,6 +112,13 @@ impl Run<'_> {
             false => [vec![verdict_line(report.verdict(), options)], details].concat(),
         };
         io::stdout().write_all((lines.join("\n") + "\n").as_bytes())?;
+        self.gather(question, report);
+        Ok(())
+    }
+
+    /// Searches for the evidence of a report, if a certificate was asked for.
+    pub(crate) fn gather(&mut self, question: &Question, report: &Report) {
+        let Question { solver, assumptions, options, start, timeout, .. } = *question;
         if self.arguments.certificate.is_some() {
             let time = self.arguments.limits.timeout.or(timeout);
             let deadline = time.and_then(|time| start.checked_add(time - time_to_write(time)));
@@ -83,7 +128,6 @@ impl Run<'_> {
             };
             self.evidence.push(self.limits.search(start, timeout, certify));
         }
-        Ok(())
     }
 
     fn json(&self, question: &Question, report: &Report) -> String {

@@ -30,6 +30,8 @@ pub enum ErrorKind {
     Unsupported,
     /// It passes one of the [`limits`](crate::limits).
     Limit,
+    /// The check given to [`Source::with_limits`](crate::Source::with_limits) stopped the reading.
+    Stopped,
 }
 
 /// What is wrong with the input, and where. It displays as `LINE:COLUMN: cause`.
@@ -55,6 +57,36 @@ impl Error {
     /// The cause, without the position.
     pub fn message(&self) -> &str {
         &self.message
+    }
+}
+
+/// Something in the input that is valid, but may not mean what its author thinks. It displays as
+/// `LINE:COLUMN: cause`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    position: Position,
+    message: Box<str>,
+}
+
+impl Warning {
+    pub(crate) fn new(position: Position, message: impl Into<Box<str>>) -> Self {
+        Self { position, message: message.into() }
+    }
+
+    /// Where the doubtful text starts.
+    pub fn position(&self) -> Position {
+        self.position
+    }
+
+    /// The cause, without the position.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.position, self.message)
     }
 }
 

@@ -1,12 +1,13 @@
 //! The largest input that the readers accept. Past a limit comes [`ErrorKind::Limit`], before much
 //! time or memory is spent.
-//!
-//! [`ErrorKind::Limit`]: crate::ErrorKind::Limit
 
-use boxwood_expr::Terms;
+use std::fmt;
+use std::rc::Rc;
 
-use crate::Position;
+use boxwood_expr::{Exhausted, Terms};
+
 use crate::error::{Result, fail};
+use crate::{ErrorKind, Position};
 
 /// Bytes in one SMT-LIB command or one Minibex model, comments and blanks apart.
 pub const TEXT_BYTES: usize = 128 << 20;
@@ -47,15 +48,45 @@ pub(crate) fn check_nesting(depth: usize, at: Position) -> Result<()> {
     Ok(())
 }
 
-/// Counts work towards [`EXPANSION_STEPS`].
-#[derive(Debug, Default)]
-pub(crate) struct Steps(usize);
+/// The caller's limits on time and memory, if it gave any.
+#[derive(Clone, Default)]
+pub(crate) struct Poll(pub(crate) Option<Rc<dyn Fn() -> std::result::Result<(), Exhausted>>>);
+
+impl Poll {
+    pub(crate) fn run(&self, at: Position) -> Result<()> {
+        let outcome = self.0.as_ref().map_or(Ok(()), |check| check());
+        outcome.map_err(|limit| at.error(ErrorKind::Stopped, limit.to_string()))
+    }
+}
+
+impl fmt::Debug for Poll {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Poll").finish_non_exhaustive()
+    }
+}
+
+/// Counts work towards [`EXPANSION_STEPS`], and polls the caller's limits as it grows.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Steps {
+    taken: usize,
+    poll: Poll,
+}
 
 impl Steps {
+    const BETWEEN_POLLS: usize = 1 << 14;
+
+    pub(crate) fn new(poll: Poll) -> Self {
+        Self { taken: 0, poll }
+    }
+
     pub(crate) fn take(&mut self, steps: usize, at: Position) -> Result<()> {
-        self.0 = self.0.saturating_add(steps);
-        if self.0 > EXPANSION_STEPS {
+        let before = self.taken;
+        self.taken = before.saturating_add(steps);
+        if self.taken > EXPANSION_STEPS {
             fail!(at, Limit, "the expansion takes more than the limit of {EXPANSION_STEPS} steps");
+        }
+        if before / Self::BETWEEN_POLLS != self.taken / Self::BETWEEN_POLLS {
+            self.poll.run(at)?;
         }
         Ok(())
     }

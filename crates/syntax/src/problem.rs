@@ -5,7 +5,7 @@ use std::path::Path;
 use boxwood_expr::{Term, Terms, Var};
 
 use crate::error::Result;
-use crate::{Source, minibex, smtlib};
+use crate::{Source, Warning, minibex, nl, smtlib};
 
 /// An input language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub enum Language {
     SmtLib,
     /// IBEX's modelling language.
     Minibex,
+    /// The files that AMPL, Pyomo and JuMP hand to a solver.
+    Nl,
 }
 
 impl Language {
@@ -23,6 +25,7 @@ impl Language {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "smt2" | "smt" => Some(Self::SmtLib),
             "bch" | "mbx" => Some(Self::Minibex),
+            "nl" => Some(Self::Nl),
             _ => None,
         }
     }
@@ -49,15 +52,20 @@ pub struct Problem {
     pub assertions: Vec<Term>,
     /// What to optimise.
     pub objective: Option<Objective>,
+    /// Values at which a search may start. They do not change the problem.
+    pub guess: Vec<(Var, f64)>,
+    /// What the reader found doubtful.
+    pub warnings: Vec<Warning>,
 }
 
 impl Problem {
-    /// Reads a Minibex model, or an SMT-LIB script up to its first check.
+    /// Reads a Minibex model, an `.nl` file, or an SMT-LIB script up to its first check.
     pub fn read<'r>(source: impl Into<Source<'r>>) -> Result<Self> {
         let mut source = source.into();
         match source.guess_language()? {
             Language::SmtLib => smtlib::read_problem(source),
             Language::Minibex => minibex::read_problem(source),
+            Language::Nl => Ok(nl::read(source, &nl::Names::new())?.problem),
         }
     }
 }

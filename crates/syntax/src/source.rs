@@ -5,9 +5,13 @@
 
 use std::fmt;
 use std::io::Read;
+use std::rc::Rc;
 
-use crate::decode::{Decoder, lenient_text};
+use boxwood_expr::Exhausted;
+
+use crate::decode::{CHUNK_BYTES, Decoder, lenient_text};
 use crate::error::Result;
+use crate::limits::{Poll, Steps};
 use crate::{Error, ErrorKind, Language, Position, hint, limits};
 
 /// Text from a file, a pipe or memory: UTF-8, UTF-16 or Latin-1, with any kind of line end.
@@ -18,6 +22,7 @@ pub struct Source<'r> {
     ended: bool,
     position: Position,
     after_carriage_return: bool,
+    poll: Poll,
 }
 
 impl<'r> Source<'r> {
@@ -30,12 +35,33 @@ impl<'r> Source<'r> {
             ended: false,
             position: Position::START,
             after_carriage_return: false,
+            poll: Poll::default(),
         }
     }
 
-    /// The language that the text starts like. SMT-LIB if it is not clearly Minibex.
+    /// Calls `check` every millisecond or so of a long reading, and ends that with
+    /// [`ErrorKind::Stopped`] if it fails. [`Budget::check`](boxwood_expr::Budget::check) suits.
+    #[must_use]
+    pub fn with_limits(
+        self,
+        check: impl Fn() -> std::result::Result<(), Exhausted> + 'static,
+    ) -> Self {
+        Self { poll: Poll(Some(Rc::new(check))), ..self }
+    }
+
+    /// A new count of the steps in expanding one command or model.
+    pub(crate) fn steps(&self) -> Steps {
+        Steps::new(self.poll.clone())
+    }
+
+    /// The language that the text starts like. SMT-LIB if it is not clearly another.
     pub fn guess_language(&mut self) -> Result<Language> {
         self.skip_blanks()?;
+        if matches!(self.peek()?, Some(b'g' | b'b'))
+            && self.peek_at(1)?.is_some_and(|byte| byte.is_ascii_digit())
+        {
+            return Ok(Language::Nl);
+        }
         let mut word = Vec::new();
         while let Some(byte) = self.peek_at(word.len())?.filter(u8::is_ascii_alphabetic) {
             word.push(byte.to_ascii_lowercase());
@@ -162,6 +188,10 @@ impl<'r> Source<'r> {
 
     #[cold]
     fn refill(&mut self) -> Result<()> {
+        let was_full = self.buffer.len() >= CHUNK_BYTES / 2;
+        if was_full {
+            self.poll.run(self.position)?;
+        }
         self.buffer.drain(..self.cursor);
         self.cursor = 0;
         let more = self.decoder.decode_into(&mut self.buffer);

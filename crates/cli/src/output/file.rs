@@ -27,6 +27,11 @@ impl OutputFile {
         Err(Failure::Usage(format!("cannot write {}: {cause}", path.display())))
     }
 
+    /// Whether writing would replace something.
+    pub(crate) fn exists(&self) -> bool {
+        self.0.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
+    }
+
     pub(crate) fn write(&self, text: &str) -> io::Result<()> {
         let is_device = self.0.exists() && !self.0.is_file();
         let written = if is_device { fs::write(&self.0, text) } else { self.replace(text) };

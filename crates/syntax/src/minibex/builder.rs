@@ -8,13 +8,16 @@ use crate::limits::{self, ENTRIES, Steps};
 use crate::{Position, Problem, literal};
 
 /// The problem so far, and the work spent on it.
-#[derive(Default)]
 pub(super) struct Builder {
     pub(super) problem: Problem,
     steps: Steps,
 }
 
 impl Builder {
+    pub(super) fn new(steps: Steps) -> Self {
+        Self { problem: Problem::default(), steps }
+    }
+
     pub(super) fn terms(&mut self) -> &mut Terms {
         &mut self.problem.terms
     }

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use boxwood_expr::{BinaryFunction, Rational, Relation, Term, Terms, UnaryFunction};
+use boxwood_expr::{BinaryFunction, Term, Terms, UnaryFunction};
 
 use super::builder::Builder;
 use super::value::{Shape, Value};
 use crate::error::{Result, fail};
 use crate::hint::quote;
 use crate::template::Template;
-use crate::{Position, literal};
+use crate::{Position, derived, literal};
 
 /// A function of the model, read once over placeholder variables and applied by substitution.
 #[derive(Debug)]
@@ -51,13 +51,13 @@ pub(super) const BUILTINS: [(&str, Function); 27] = {
         ("max", Binary(Max)),
         ("atan2", Binary(Atan2)),
         ("sqr", Derived(1, |terms, x| terms.power(x[0], 2))),
-        ("asinh", Derived(1, |terms, x| log_of_sum_with_root(terms, x[0], 1))),
-        ("acosh", Derived(1, |terms, x| log_of_sum_with_root(terms, x[0], -1))),
-        ("atanh", Derived(1, atanh)),
-        ("sign", Derived(1, sign)),
-        ("ceil", Derived(1, ceil)),
-        ("saw", Derived(1, saw)),
-        ("chi", Derived(3, chi)),
+        ("asinh", Derived(1, derived::asinh)),
+        ("acosh", Derived(1, derived::acosh)),
+        ("atanh", Derived(1, derived::atanh)),
+        ("sign", Derived(1, derived::sign)),
+        ("ceil", Derived(1, derived::ceil)),
+        ("saw", Derived(1, derived::saw)),
+        ("chi", Derived(3, derived::chi)),
     ]
 };
 
@@ -121,54 +121,4 @@ impl Defined {
         builder.spend(self.body.steps(), at)?;
         Ok(Value::of_terms(self.shape, self.body.apply(builder.terms(), &actual)))
     }
-}
-
-fn shifted(terms: &mut Terms, x: Term, offset: impl Into<Rational>) -> Term {
-    let offset = terms.number(offset);
-    terms.add(&[x, offset])
-}
-
-/// ln(x + sqrt(x^2 + offset)). With -1 it is undefined below 1, as acosh is.
-fn log_of_sum_with_root(terms: &mut Terms, x: Term, offset: i64) -> Term {
-    let square = terms.power(x, 2);
-    let radicand = shifted(terms, square, offset);
-    let root = terms.unary(UnaryFunction::Sqrt, radicand);
-    let sum = terms.add(&[x, root]);
-    terms.unary(UnaryFunction::Log, sum)
-}
-
-fn atanh(terms: &mut Terms, x: &[Term]) -> Term {
-    let [above, below] = [x[0], terms.neg(x[0])].map(|side| {
-        let argument = shifted(terms, side, 1);
-        terms.unary(UnaryFunction::Log, argument)
-    });
-    let (difference, two) = (terms.sub(above, below), terms.number(2));
-    terms.div(difference, two)
-}
-
-fn sign(terms: &mut Terms, x: &[Term]) -> Term {
-    let [minus_one, zero, one] = [-1, 0, 1].map(|value| terms.number(value));
-    let negative = terms.compare(Relation::Less, x[0], zero);
-    let unless_negative = chi(terms, &[x[0], zero, one]);
-    terms.ite(negative, minus_one, unless_negative)
-}
-
-fn ceil(terms: &mut Terms, x: &[Term]) -> Term {
-    let negated = terms.neg(x[0]);
-    let floor = terms.unary(UnaryFunction::Floor, negated);
-    terms.neg(floor)
-}
-
-/// x less the nearest integer.
-fn saw(terms: &mut Terms, x: &[Term]) -> Term {
-    let raised = shifted(terms, x[0], Rational::ratio(1, 2));
-    let nearest = terms.unary(UnaryFunction::Floor, raised);
-    terms.sub(x[0], nearest)
-}
-
-/// The second argument where the first is at most zero, and elsewhere the third.
-fn chi(terms: &mut Terms, x: &[Term]) -> Term {
-    let zero = terms.number(0);
-    let condition = terms.compare(Relation::LessEqual, x[0], zero);
-    terms.ite(condition, x[1], x[2])
 }

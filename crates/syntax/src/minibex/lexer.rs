@@ -3,7 +3,7 @@
 use crate::decode::lenient_text;
 use crate::error::{Result, fail};
 use crate::hint::{DECIMAL_COMMA, quote};
-use crate::limits::{self, Steps};
+use crate::limits;
 use crate::{Error, ErrorKind, Position, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub(super) struct Tokens {
 impl Tokens {
     pub(super) fn read(mut source: Source) -> Result<Self> {
         let (mut text, mut tokens, mut depth) = (Vec::new(), Vec::new(), 0_usize);
-        let mut steps = Steps::default();
+        let mut steps = source.steps();
         loop {
             skip_comments(&mut source)?;
             let (at, start) = (source.position(), text.len());

@@ -17,5 +17,7 @@ use crate::{Problem, Source};
 
 /// Reads a whole model. The entries of `x[2]` and `m[2][2]` are named like `x(1)` and `m(1,2)`.
 pub fn read_problem<'r>(source: impl Into<Source<'r>>) -> Result<Problem> {
-    model::Parser::new(lexer::Tokens::read(source.into())?).model()
+    let source = source.into();
+    let builder = builder::Builder::new(source.steps());
+    model::Parser::new(lexer::Tokens::read(source)?, builder).model()
 }

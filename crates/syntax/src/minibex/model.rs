@@ -55,8 +55,8 @@ pub(super) struct Parser {
 }
 
 impl Parser {
-    pub(super) fn new(tokens: Tokens) -> Self {
-        Self { tokens, symbols: Symbols::default(), builder: Builder::default() }
+    pub(super) fn new(tokens: Tokens, builder: Builder) -> Self {
+        Self { tokens, symbols: Symbols::default(), builder }
     }
 
     pub(super) fn model(mut self) -> Result<Problem> {

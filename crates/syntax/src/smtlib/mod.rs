@@ -48,5 +48,11 @@ pub fn read_problem<'r>(source: impl Into<Source<'r>>) -> Result<Problem> {
             _ => {}
         }
     }
-    Ok(Problem { terms, variables: reader.constants().to_vec(), assertions, objective })
+    Ok(Problem {
+        terms,
+        variables: reader.constants().to_vec(),
+        assertions,
+        objective,
+        ..Problem::default()
+    })
 }

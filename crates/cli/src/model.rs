@@ -1,21 +1,23 @@
-//! Running a Minibex model: it is optimised if it has an objective, and otherwise solved whole.
+//! Running a Minibex or AMPL model: it is optimised if it has an objective, and otherwise solved whole.
 
 use std::time::Instant;
 
-use boxwood::syntax::{Language, Source, minibex};
-use boxwood::{Options, Solver};
+use boxwood::syntax::Language;
+use boxwood::{Options, Problem, Solver};
 
 use crate::failure::Failure;
 use crate::output::plain;
 use crate::progress::ProgressLine;
 use crate::run::{Question, Run};
 
-pub(crate) fn run(source: Source, run: &mut Run) -> Result<(), Failure> {
-    let start = Instant::now();
-    let problem = minibex::read_problem(source)?;
-    let variables = &problem.variables.clone();
+pub(crate) fn run(
+    problem: Problem,
+    language: Language,
+    start: Instant,
+    run: &mut Run,
+) -> Result<(), Failure> {
+    let (variables, options) = (&problem.variables.clone(), &options(&problem, language, run));
     let solver = &Solver::from(problem);
-    let options = &run.tune(run.arguments.meaning.apply(Options::new(), Language::Minibex));
     let report = run.limits.search(start, None, |budget| {
         let line = ProgressLine::start();
         match solver.objective() {
@@ -28,4 +30,8 @@ pub(crate) fn run(source: Source, run: &mut Run) -> Result<(), Failure> {
     let question = Question { solver, variables, assumptions: &[], options, start, timeout: None };
     run.answer(&question, &report, details.unwrap_or_default())?;
     run.limits.stop_if_interrupted()
+}
+
+pub(crate) fn options(_problem: &Problem, language: Language, run: &Run) -> Options {
+    run.tune(run.arguments.meaning.apply(Options::new(), language))
 }
