@@ -10,17 +10,17 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Tape;
 use boxwood_expr::{Node, Rational, Relation, Term, Terms};
-use boxwood_icp::System;
 use boxwood_icp::internal::lock;
 use boxwood_interval::{ExactInterval, Interval};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::existence::Equations;
 use crate::fraction::Fraction;
 use crate::geometry::{inner, narrow};
 use crate::goal::{Goal, split_comparison};
 use crate::lifted::Lifted;
-use crate::{Bounder, Options, existence};
+use crate::{Bounder, Options};
 
 /// A term whose value must lie in a range.
 pub(crate) struct Row {
@@ -50,7 +50,7 @@ pub(crate) struct Case {
     pub(crate) objective_tape: Tape,
     pub(crate) objective_fork: Option<Fork>,
     pub(crate) domains: Vec<ExactInterval>,
-    /// The floats in each domain; for a domain without any, the two around it.
+    /// Where guesses may lie: the floats in each domain, or without any the two around it.
     pub(crate) inner_domains: Vec<Interval>,
     /// The real variables that can move on their own: they are in no equation and no choice.
     pub(crate) movable: Vec<usize>,
@@ -63,8 +63,8 @@ pub(crate) struct Case {
     pub(crate) lifted: Option<Lifted>,
     /// The objective as a quotient of polynomials, if Bernstein bounds are to be used.
     pub(crate) fraction: Option<Fraction>,
-    /// The constraints as Krawczyk's test needs them, if some are equations.
-    pub(crate) existence: Option<System>,
+    /// The constraints as Krawczyk's test needs them, once it has been tried.
+    pub(crate) equations: OnceLock<Option<Equations>>,
     /// The first box that was split, against which later widths are measured.
     pub(crate) reference: OnceLock<Vec<Interval>>,
     /// Several boxes may fork alike, and share the cases while any of them is alive.
@@ -118,13 +118,12 @@ impl Case {
             bounds,
             lifted: None,
             fraction: None,
-            existence: None,
+            equations: OnceLock::new(),
             reference: OnceLock::new(),
             children: Mutex::default(),
         };
         budget.spend(300 + 100 * (case.constraints.cost() + case.objective_tape.cost()))?;
         case.movable = case.find_movable(goal);
-        case.existence = existence::system(goal, &case, budget);
         match options.bounder {
             Bounder::Linear => match Lifted::new(goal, &case, budget)? {
                 Some((lifted, bounds)) => (case.lifted, case.bounds) = (Some(lifted), bounds),
@@ -134,6 +133,10 @@ impl Case {
             Bounder::Interval | Bounder::Affine => {}
         }
         Ok(Some(case))
+    }
+
+    pub(crate) fn has_equation(&self) -> bool {
+        self.rows.iter().any(|row| row.range.as_point().is_some())
     }
 
     fn find_movable(&self, goal: &Goal) -> Vec<usize> {

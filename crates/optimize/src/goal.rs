@@ -23,6 +23,8 @@ pub(crate) struct Statement {
 pub(crate) struct Goal {
     pub(crate) terms: Terms,
     pub(crate) maximizes: bool,
+    /// Whether the objective takes whole values only.
+    pub(crate) is_whole: bool,
     pub(crate) division: Division,
     pub(crate) stated: Statement,
     pub(crate) relaxed: Statement,
@@ -57,6 +59,7 @@ impl Goal {
         let stated = Statement { formula: roots[0], objective: roots[1] };
         let mut goal = Self {
             checker: checker.with_slots(|slot| position(&variables, Var::new(slot))),
+            is_whole: terms.sort_of(stated.objective) == Sort::Int,
             terms,
             maximizes: problem.maximizes,
             division: options.division,

@@ -8,12 +8,11 @@
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::{TRUE, Workspace};
 use boxwood_expr::{Rational, Sort, Term, Var};
-use boxwood_icp::prove_solution;
 use boxwood_interval::{ExactInterval, Interval};
 use boxwood_smt::{Model, Value};
 
-use crate::case::Case;
-use crate::geometry::inner;
+use crate::existence::Solution;
+use crate::gap::Gap;
 use crate::goal::Goal;
 
 /// The most work for one exact evaluation.
@@ -21,14 +20,14 @@ const EXACT_WORK: u64 = 300_000;
 
 #[derive(Clone)]
 enum Witness {
-    /// A box that holds a feasible point.
-    Enclosure(Vec<Interval>),
-    Exact(Model),
+    /// The incumbent's point, exactly as its floats are.
+    Point,
+    Model(Model),
 }
 
 #[derive(Clone)]
 pub(crate) struct Incumbent {
-    gap: f64,
+    gap: Gap,
     upper: f64,
     cutoff: f64,
     witness: Option<Witness>,
@@ -39,7 +38,7 @@ pub(crate) struct Incumbent {
 }
 
 impl Incumbent {
-    pub(crate) fn new(gap: f64) -> Self {
+    pub(crate) fn new(gap: Gap) -> Self {
         Self {
             gap,
             upper: f64::INFINITY,
@@ -107,8 +106,7 @@ impl Incumbent {
         self.improvements += u64::from(value.hi() < self.upper);
         (self.upper, self.point, self.witness) = (value.hi(), point, Some(witness));
         if self.upper.is_finite() {
-            // The divisor makes the gap hold against either bound, as a maximisation needs.
-            let allowed = 0.99 * self.gap / (1.0 + self.gap) * self.upper.abs().max(1.0);
+            let allowed = self.gap.allowance(self.upper);
             let cutoff = (self.upper - allowed).next_up().min(self.upper);
             self.cutoff = self.cutoff.min(cutoff);
         }
@@ -127,8 +125,7 @@ impl Incumbent {
             && enclosure.continuity(1).is_defined()
             && point.iter().enumerate().all(fits);
         if feasible {
-            let witness = Witness::Enclosure(point.iter().copied().map(Interval::point).collect());
-            self.accept(value, point.to_vec(), witness);
+            self.accept(value, point.to_vec(), Witness::Point);
         }
         feasible
     }
@@ -167,54 +164,31 @@ impl Incumbent {
         let value = evaluate(goal, &model, goal.stated.objective, budget)?;
         let Some(value) = value.and_then(|value| value.enclosure()) else { return Ok(false) };
         let point = goal.variables.iter().map(|&variable| approximate(&model, variable)).collect();
-        self.accept(value, point, Witness::Exact(model));
+        self.accept(value, point, Witness::Model(model));
         Ok(true)
     }
 
-    /// Whether a solution of the case's equations near `point` is proved feasible.
-    pub(crate) fn offer_root(
-        &mut self,
-        goal: &Goal,
-        case: &Case,
-        point: &[f64],
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
-        let Some(system) = &case.existence else { return Ok(false) };
-        let within =
-            case.inner_domains.iter().zip(point).enumerate().map(|(position, (&range, &x))| {
-                let held =
-                    || inner(&case.domains[position]).intersect(Interval::point(x)).integers();
-                if goal.is_discrete(position) { held() } else { range }
-            });
-        let within: Vec<Interval> = within.collect();
-        if within.iter().any(|range| range.is_empty()) {
-            return Ok(false);
-        }
-        let Some(bounds) = prove_solution(system, point, &within, budget)? else {
-            return Ok(false);
-        };
-        let enclosure = case.objective_tape.enclose(&bounds, &mut self.workspace);
-        let (value, defined) = (enclosure.value(0), enclosure.continuity(0).is_defined());
-        if defined {
-            let centre = bounds.iter().map(|range| range.mid()).collect();
-            self.accept(value, centre, Witness::Enclosure(bounds));
-        }
-        Ok(defined)
+    /// Takes a proved solution of a case's equations.
+    pub(crate) fn offer_solution(&mut self, goal: &Goal, solution: Solution) {
+        let Solution { bounds, held, objective } = solution;
+        let values = bounds.iter().zip(held).enumerate().map(|(at, (&range, held))| {
+            let exact =
+                held.or_else(|| Rational::from_f64(range.lo()).filter(|_| range.is_point()));
+            (goal.variables[at], exact.map_or(Value::Enclosure(range), |x| typed(goal.sort(at), x)))
+        });
+        let model = Model::from_values(values.take(goal.stated_variables), goal.division);
+        let centre = bounds.iter().map(|range| range.mid()).collect();
+        self.accept(objective, centre, Witness::Model(model));
     }
 
     pub(crate) fn into_model(self, goal: &Goal) -> Option<Model> {
-        let bounds = match self.witness? {
-            Witness::Exact(model) => return Some(model),
-            Witness::Enclosure(bounds) => bounds,
-        };
-        let values =
-            bounds.into_iter().take(goal.stated_variables).enumerate().map(|(at, range)| {
-                let exact = Rational::from_f64(range.lo()).filter(|_| range.is_point());
-                let value =
-                    exact.map_or(Value::Enclosure(range), |number| typed(goal.sort(at), number));
-                (goal.variables[at], value)
-            });
-        Some(Model::from_values(values, goal.division))
+        if let Witness::Model(model) = self.witness? {
+            return Some(model);
+        }
+        let values = self.point.iter().take(goal.stated_variables).enumerate().map(|(at, &x)| {
+            Some((goal.variables[at], typed(goal.sort(at), Rational::from_f64(x)?)))
+        });
+        Some(Model::from_values(values.collect::<Option<Vec<_>>>()?, goal.division))
     }
 }
 

@@ -3,6 +3,7 @@
 mod case;
 mod existence;
 mod fraction;
+mod gap;
 mod geometry;
 mod goal;
 mod incumbent;
@@ -67,6 +68,6 @@ pub fn optimize_with_progress(
     budget: &Budget,
 ) -> Report {
     let Some(goal) = goal::Goal::new(terms, problem, options) else { return Report::unsupported() };
-    let workshop = Mutex::new(goal.clone());
-    search::Search::new(&goal, &workshop, options, budget, &mut observer).run()
+    let arena = Mutex::new(goal.clone());
+    search::Search::new(&goal, &arena, options, budget, &mut observer).run()
 }

@@ -1,8 +1,10 @@
 //! The settings of an optimisation.
 
-use boxwood_expr::Division;
+use boxwood_expr::{Division, Var};
 use boxwood_icp::internal::thread_count;
 use boxwood_num::Rational;
+
+use crate::gap::Gap;
 
 /// Declares a choice together with the words that name it in a strategy.
 macro_rules! choice {
@@ -104,7 +106,8 @@ pub struct Error {
 /// Settings for [`optimize`](crate::optimize).
 #[derive(Clone, Debug)]
 pub struct Options {
-    pub(crate) gap: f64,
+    pub(crate) gap: Gap,
+    pub(crate) guess: Vec<(Var, f64)>,
     pub(crate) equality_tolerance: Rational,
     pub(crate) division: Division,
     pub(crate) method: Method,
@@ -119,7 +122,8 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            gap: 1e-6,
+            gap: Gap::default(),
+            guess: Vec::new(),
             equality_tolerance: Rational::zero(),
             division: Division::default(),
             method: Method::BranchAndBound,
@@ -142,7 +146,30 @@ impl Options {
     /// Stops once `upper - lower <= gap * max(1, |upper|)`. A negative gap or NaN counts as 0.
     #[must_use]
     pub fn with_gap(mut self, gap: f64) -> Self {
-        self.gap = if gap > 0.0 { gap.min(1e100) } else { 0.0 };
+        self.gap.mixed = Gap::given(gap);
+        self
+    }
+
+    /// Stops once `upper - lower <= gap * min(|lower|, |upper|)`, or another gap that was given is
+    /// met. The default gap no longer applies. An optimum of 0 needs an absolute gap too.
+    #[must_use]
+    pub fn with_relative_gap(mut self, gap: f64) -> Self {
+        self.gap.relative = Gap::given(gap);
+        self
+    }
+
+    /// Stops once `upper - lower <= gap`, or another gap that was given is met. The default gap no
+    /// longer applies.
+    #[must_use]
+    pub fn with_absolute_gap(mut self, gap: f64) -> Self {
+        self.gap.absolute = Gap::given(gap);
+        self
+    }
+
+    /// Starts the first local search from these values. They need not be complete or feasible.
+    #[must_use]
+    pub fn with_guess(mut self, guess: &[(Var, f64)]) -> Self {
+        self.guess = guess.iter().copied().filter(|pair| pair.1.is_finite()).collect();
         self
     }
 

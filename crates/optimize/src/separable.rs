@@ -39,7 +39,14 @@ impl Parts {
             |group: Group| (Problem::minimize(terms.add(&group.summands), &group.facts), None);
         let parts = groups.into_iter().filter(|_| count > 1).map(problem).collect();
         // The parts' gaps add up, and their values may partly cancel. The equations are loosened already.
-        let options = (options.clone().with_gap(options.gap / (4 * count.max(1)) as f64))
+        let mut options = options.clone();
+        let shared = |gap: f64| gap / (4 * count.max(1)) as f64;
+        options.gap = crate::gap::Gap {
+            mixed: Some(shared(options.gap.allowance(0.0))),
+            relative: options.gap.relative.map(shared),
+            absolute: None,
+        };
+        let options = options
             .with_equality_tolerance(Rational::zero())
             .with_threads(1)
             .with_technique(Technique::Separation, false);

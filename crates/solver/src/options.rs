@@ -1,6 +1,6 @@
 //! The settings of a check, and those that each engine gets from them.
 
-use boxwood_expr::Division;
+use boxwood_expr::{Division, Var};
 use boxwood_icp::SolutionOptions;
 use boxwood_icp::internal::thread_count;
 use boxwood_num::Rational;
@@ -16,7 +16,11 @@ use crate::Shard;
 pub struct Options {
     pub(crate) division: Division,
     pub(crate) precision: Option<Rational>,
+    /// A gap in the sense of [`with_gap`](Self::with_gap) that every closed optimum meets.
     pub(crate) gap: Rational,
+    /// The plain, the relative and the absolute gap, where they were given.
+    pub(crate) given_gaps: [Option<Rational>; 3],
+    pub(crate) guess: Vec<(Var, f64)>,
     pub(crate) equality_tolerance: Rational,
     pub(crate) shard: Option<Shard>,
     pub(crate) room_to_certify: bool,
@@ -34,6 +38,8 @@ impl Default for Options {
             division: Division::Unspecified,
             precision: None,
             gap: Rational::ratio(1, 1_000_000),
+            given_gaps: Default::default(),
+            guess: Vec::new(),
             equality_tolerance: Rational::zero(),
             shard: None,
             room_to_certify: false,
@@ -94,7 +100,34 @@ impl Options {
     /// Stops optimising at `upper - lower <= gap * max(1, |upper|)`. The default is 1e-6.
     #[must_use]
     pub fn with_gap(self, gap: Rational) -> Self {
+        self.with_given_gap(0, gap)
+    }
+
+    /// Stops optimising at `upper - lower <= gap * min(|lower|, |upper|)`, or once another gap that
+    /// was given is met. The default gap no longer applies.
+    #[must_use]
+    pub fn with_relative_gap(self, gap: Rational) -> Self {
+        self.with_given_gap(1, gap)
+    }
+
+    /// Stops optimising at `upper - lower <= gap`, or once another gap that was given is met. The
+    /// default gap no longer applies.
+    #[must_use]
+    pub fn with_absolute_gap(self, gap: Rational) -> Self {
+        self.with_given_gap(2, gap)
+    }
+
+    fn with_given_gap(mut self, kind: usize, gap: Rational) -> Self {
+        self.given_gaps[kind] = Some(gap);
+        let gap = self.given_gaps.iter().flatten().max().cloned().unwrap_or_default();
         Self { gap, ..self }
+    }
+
+    /// Starts the optimiser's first local search from these values. They need not be complete or
+    /// feasible.
+    #[must_use]
+    pub fn with_guess(self, guess: &[(Var, f64)]) -> Self {
+        Self { guess: guess.to_vec(), ..self }
     }
 
     /// In optimisation, reads each equation `a = b` as `|a - b| <= tolerance`. The default is 0.

@@ -2,6 +2,7 @@
 
 use boxwood::syntax::Language;
 use boxwood::{Division, Options, Rational, Shard};
+use clap::builder::ArgPredicate;
 use clap::{Args, ValueEnum};
 
 use super::{non_negative, positive};
@@ -18,7 +19,15 @@ pub(crate) struct Meaning {
     division_by_zero: Option<DivisionByZero>,
     /// Stop optimising at upper - lower <= G * max(1, |upper|)
     #[arg(long, value_name = "G", value_parser = non_negative, default_value = "1e-6")]
+    #[arg(default_value_if("relative_gap", ArgPredicate::IsPresent, "0"))]
+    #[arg(default_value_if("absolute_gap", ArgPredicate::IsPresent, "0"))]
     pub(crate) gap: Rational,
+    /// Stop optimising at upper - lower <= R * min(|lower|, |upper|), in place of the default gap
+    #[arg(long, value_name = "R", value_parser = non_negative)]
+    relative_gap: Option<Rational>,
+    /// Stop optimising at upper - lower <= A, in place of the default gap
+    #[arg(long, value_name = "A", value_parser = non_negative)]
+    absolute_gap: Option<Rational>,
     /// In optimisation, read f = 0 as |f| <= E
     #[arg(long, value_name = "E", value_parser = non_negative, default_value = "0")]
     pub(crate) equality_tolerance: Rational,
@@ -42,6 +51,12 @@ impl Meaning {
         if let Some(shard) = self.shard {
             options = options.with_shard(shard);
         }
+        if let Some(gap) = &self.relative_gap {
+            options = options.with_relative_gap(gap.clone());
+        }
+        if let Some(gap) = &self.absolute_gap {
+            options = options.with_absolute_gap(gap.clone());
+        }
         let division = match (self.division_by_zero, language) {
             (Some(DivisionByZero::Undefined), _) => Division::Undefined,
             (Some(DivisionByZero::Unspecified), _) => Division::Unspecified,
@@ -55,7 +70,7 @@ impl Meaning {
 }
 
 pub(crate) fn default_division(language: Language) -> Division {
-    if language == Language::Minibex { Division::Undefined } else { Division::Unspecified }
+    if language == Language::SmtLib { Division::Unspecified } else { Division::Undefined }
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {

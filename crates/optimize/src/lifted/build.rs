@@ -40,6 +40,8 @@ pub(super) enum Shape {
 pub(super) struct Builder<'a> {
     goal: &'a Goal,
     pub(super) shapes: IndexSet<Shape, FxBuildHasher>,
+    /// The exact exponents of real powers.
+    exponents: IndexSet<Rational, FxBuildHasher>,
     definitions: Vec<Definition>,
     bounds: Vec<Interval>,
     polynomials: FxHashMap<Term, Polynomial>,
@@ -56,6 +58,7 @@ impl Lifted {
         let mut builder = Builder {
             goal,
             shapes: (0..case.bounds.len()).map(Shape::Variable).collect(),
+            exponents: IndexSet::default(),
             definitions: case.bounds.iter().map(|_| Definition::Variable).collect(),
             bounds: case.bounds.clone(),
             polynomials: FxHashMap::default(),
@@ -254,7 +257,9 @@ impl Builder<'_> {
                 self.raise(base, whole.numerator().to_i64()?.try_into().ok()?)
             }
             Some(other) => {
-                Some(self.apply(Curve::RealPower(Interval::from_rational(&other)), base))
+                let enclosure = Interval::from_rational(&other);
+                let curve = Curve::RealPower(enclosure, self.exponents.insert_full(other).0);
+                Some(self.apply(curve, base))
             }
             None => {
                 let base =

@@ -9,8 +9,9 @@ pub(super) enum Curve {
     Plain(Unary),
     /// `x ln x`, continued to 0. It is convex, which its two factors do not show.
     Entropy,
-    /// A power of `x >= 0` whose exponent is some number in this interval.
-    RealPower(Interval),
+    /// A power of `x >= 0` whose exponent lies in this interval. Different exponents can have the
+    /// same enclosure, so each also has a number of its own.
+    RealPower(Interval, usize),
 }
 
 impl Curve {
@@ -22,14 +23,14 @@ impl Curve {
             Self::Plain(Unary::Powi(2)) => x.sqr(),
             Self::Plain(function) => function.apply(x),
             Self::Entropy => entropy(x.intersect(Interval::NON_NEGATIVE)),
-            Self::RealPower(exponent) => x.powf(exponent),
+            Self::RealPower(exponent, _) => x.powf(exponent),
         }
     }
 
     pub(super) fn is_total_on(self, x: Interval) -> bool {
         match self {
             Self::Plain(function) => function.continuity(x).is_defined(),
-            Self::Entropy | Self::RealPower(_) => x.lo() > 0.0,
+            Self::Entropy | Self::RealPower(..) => x.lo() > 0.0,
         }
     }
 
@@ -46,7 +47,7 @@ impl Curve {
             Self::Entropy => {
                 x.intersect(Interval::NON_NEGATIVE).intersect(at_most(value.hi().max(3.0)))
             }
-            Self::RealPower(exponent) => value.powf_base_rev(exponent, x),
+            Self::RealPower(exponent, _) => value.powf_base_rev(exponent, x),
         }
     }
 
@@ -59,7 +60,7 @@ impl Curve {
             Self::Plain(Unary::Tan) if !Unary::Tan.continuity(x).is_continuous() => return None,
             Self::Plain(function) => function.derivatives(x, value)?,
             Self::Entropy => (x.ln() + 1.0, Interval::NON_NEGATIVE),
-            Self::RealPower(c) => (c * x.powf(c - 1.0), c * (c - 1.0) * x.powf(c - 2.0)),
+            Self::RealPower(c, _) => (c * x.powf(c - 1.0), c * (c - 1.0) * x.powf(c - 2.0)),
         };
         (!slope.is_empty() && !bend.is_empty()).then_some((slope, bend))
     }

@@ -100,7 +100,7 @@ impl Search<'_> {
 
     fn ask(&self, level: Option<Rational>) -> Verdict {
         let Statement { formula, objective } = self.goal.stated;
-        let terms = &mut lock(self.workshop).terms;
+        let terms = &mut lock(self.arena).terms;
         let improves = match level.map(|level| terms.number(level)) {
             Some(level) => terms.compare(Relation::Less, objective, level),
             // True exactly where the objective is defined.

@@ -1,11 +1,13 @@
 //! Turning promising points into proved ones, with a bounded share of the work.
 
 use boxwood_budget::Exhausted;
+use boxwood_icp::internal::lock;
 
 use super::Search;
 use super::frontier::Node;
 use crate::Technique;
 use crate::case::Case;
+use crate::existence::{Equations, Held, hold_at_bounds};
 use crate::geometry::{centre, clamp};
 use crate::local::{Local, MAX_DIMENSION};
 
@@ -15,6 +17,8 @@ const SHARE: f64 = 0.08;
 const EAGER_SHARE: f64 = 0.4;
 /// How far inside its constraints a point is moved, in rounding errors, until a proof succeeds.
 const MARGINS: [f64; 3] = [2.0, 100.0, 1e5];
+/// A variable within this relative distance of a bound is taken to be there.
+const AT_BOUND: f64 = 1e-7;
 /// Relative distances within which simple rationals are tried.
 const ROUNDINGS: [f64; 3] = [1e-4, 1e-7, 1e-11];
 
@@ -56,23 +60,62 @@ impl Search<'_> {
     }
 
     fn prove_near(&mut self, case: &Case, local: &mut Local<'_>) -> Result<(), Exhausted> {
-        let Self { incumbent, goal, budget, .. } = self;
         for margin in MARGINS {
-            let is_close = local.move_inside(margin, budget)?;
-            let is_better = local.objective() < incumbent.threshold();
-            if !(is_close && is_better) {
+            let is_close = local.move_inside(margin, self.budget)?;
+            if !(is_close && local.objective() < self.incumbent.threshold()) {
                 return Ok(());
             }
-            if incumbent.offer_point(goal, local.point())
-                || incumbent.offer_root(goal, case, local.point(), budget)?
+            if self.incumbent.offer_point(self.goal, local.point())
+                || self.prove_equations(case, local.point())?
             {
                 return Ok(());
             }
         }
+        let Self { incumbent, goal, budget, .. } = self;
         for tolerance in ROUNDINGS {
             incumbent.offer_rounded(goal, &case.domains, local.point(), tolerance, budget)?;
         }
         Ok(())
+    }
+
+    /// Whether a solution of the case's equations near `point` is proved feasible. If they resist
+    /// as they are, the variables that sit at a bound are held there, which often simplifies them.
+    fn prove_equations(&mut self, case: &Case, point: &[f64]) -> Result<bool, Exhausted> {
+        if !case.has_equation() {
+            return Ok(false);
+        }
+        if case.equations.get().is_none() {
+            _ = case.equations.set(self.simplify_equations(case, vec![None; point.len()])?);
+        }
+        let Some(Some(equations)) = case.equations.get() else { return Ok(false) };
+        let mut solution = equations.solve(self.goal, case, point, self.budget)?;
+        if solution.is_none()
+            && let Some(held) = hold_at_bounds(self.goal, case, point, AT_BOUND)
+            && held.iter().any(Option::is_some)
+            && let Some(equations) = self.simplify_equations(case, held)?
+        {
+            solution = equations.solve(self.goal, case, point, self.budget)?;
+        }
+        Ok(solution.map(|solution| self.incumbent.offer_solution(self.goal, solution)).is_some())
+    }
+
+    fn simplify_equations(&self, case: &Case, held: Held) -> Result<Option<Equations>, Exhausted> {
+        let mut goal = lock(self.arena);
+        let mark = goal.terms.mark();
+        let equations = Equations::new(&mut goal, case, held, self.budget);
+        goal.terms.truncate(mark);
+        equations
+    }
+
+    /// Searches from the caller's guess, if there is one.
+    pub(super) fn try_guess(&mut self, node: &Node) -> Result<(), Exhausted> {
+        let mut point: Vec<f64> = node.case.inner_domains.iter().map(|&d| clamp(0.0, d)).collect();
+        for &(variable, value) in &self.options.guess {
+            if let Ok(at) = self.goal.variables.binary_search(&variable) {
+                point[at] = value;
+            }
+        }
+        if self.options.guess.is_empty() { Ok(()) } else { self.try_point(node, &point) }
     }
 
     /// A small point that satisfies the plain comparisons, or comes close.

@@ -38,7 +38,7 @@ const MEMORY_PRESSURE: f64 = 0.7;
 pub(crate) struct Search<'a> {
     goal: &'a Goal,
     /// A copy of the goal, whose arena grows with the terms of cases and exact checks.
-    workshop: &'a Mutex<Goal>,
+    arena: &'a Mutex<Goal>,
     options: &'a Options,
     budget: &'a Budget,
     observer: &'a mut dyn FnMut(&Progress) -> ControlFlow<()>,
@@ -70,14 +70,14 @@ pub(crate) struct Search<'a> {
 impl<'a> Search<'a> {
     pub(crate) fn new(
         goal: &'a Goal,
-        workshop: &'a Mutex<Goal>,
+        arena: &'a Mutex<Goal>,
         options: &'a Options,
         budget: &'a Budget,
         observer: &'a mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Self {
         Self {
             goal,
-            workshop,
+            arena,
             options,
             budget,
             observer,
@@ -131,19 +131,16 @@ impl<'a> Search<'a> {
     fn search(&mut self) -> Result<(), Exhausted> {
         let Statement { formula, objective } = self.goal.relaxed;
         let root =
-            Case::new(&mut lock(self.workshop), &[formula], objective, self.options, self.budget)?;
+            Case::new(&mut lock(self.arena), &[formula], objective, self.options, self.budget)?;
         self.root = root.map(Arc::new);
         self.statistics.cases += 1;
         self.current = f64::INFINITY;
         let Some(case) = self.root.clone() else { return Ok(()) };
         let lower = case.objective_tape.enclose(&case.bounds, &mut self.workspace).value(0).lo();
         self.floor = lower;
-        self.frontier.push(Node {
-            bounds: case.bounds.clone().into(),
-            case,
-            lower,
-            is_feasible: false,
-        });
+        let first = Node { bounds: case.bounds.clone().into(), case, lower, is_feasible: false };
+        self.frontier.push(first.clone());
+        self.try_guess(&first)?;
         match self.options.method {
             Method::BranchAndBound => {
                 self.branch_and_bound()?;
@@ -229,7 +226,8 @@ impl<'a> Search<'a> {
     fn lower(&self) -> f64 {
         let boxes =
             self.frontier.lower().min(self.current).min(self.stuck.unwrap_or(f64::INFINITY));
-        boxes.min(self.incumbent.cutoff()).max(self.floor).min(self.incumbent.upper())
+        let lower = boxes.min(self.incumbent.cutoff()).max(self.floor);
+        if self.goal.is_whole { lower.ceil() } else { lower }.min(self.incumbent.upper())
     }
 
     /// An objective that overflows has a point but no finite bound, which closes nothing.

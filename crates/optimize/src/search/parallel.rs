@@ -33,10 +33,10 @@ impl Search<'_> {
         self.current = self.frontier.lower();
         let mut frontier = std::mem::replace(&mut self.frontier, Frontier::new());
         let best = Mutex::new(self.incumbent.clone());
-        let Self { goal, workshop, options, budget, .. } = *self;
+        let Self { goal, arena, options, budget, .. } = *self;
         let help = |hand: Hand<'_, '_>, budget: &Budget| {
             let mut ignore = |_: &Progress| ControlFlow::Continue(());
-            Search::new(goal, workshop, options, budget, &mut ignore).help(hand, &best)
+            Search::new(goal, arena, options, budget, &mut ignore).help(hand, &best)
         };
         let lead = |hand: Hand<'_, '_>| self.lead(hand, &best);
         let (mut result, outcomes) =

@@ -47,7 +47,7 @@ impl Search<'_> {
     }
 
     fn split_case(&mut self, node: &Node, fork: Fork) -> Result<(), Exhausted> {
-        let cases = node.case.fork(fork, &mut lock(self.workshop), self.options, self.budget)?;
+        let cases = node.case.fork(fork, &mut lock(self.arena), self.options, self.budget)?;
         for case in cases {
             self.statistics.cases += u64::from(Arc::strong_count(&case) == 1);
             let mut bounds: Box<[Interval]> = case.bounds.clone().into();

@@ -54,10 +54,24 @@ impl Job<'_> {
 
 impl Options {
     pub(crate) fn optimize(&self) -> optimize::Options {
-        let gap = self.gap.to_f64_down() * if self.room_to_certify { 0.5 } else { 1.0 };
-        let options = self.optimize.clone().with_division(self.division).with_smt(self.exact_smt());
+        use optimize::Options as Inner;
+        let mut options = self.optimize.clone().with_gap(0.0);
+        options = options.with_relative_gap(0.0).with_absolute_gap(0.0);
+        let mut gaps = self.given_gaps.clone();
+        if gaps.iter().all(Option::is_none) {
+            gaps[0] = Some(self.gap.clone());
+        }
+        let setters = [Inner::with_gap, Inner::with_relative_gap, Inner::with_absolute_gap];
+        let share = if self.room_to_certify { 0.5 } else { 1.0 };
+        for (set, gap) in setters.into_iter().zip(gaps) {
+            options = set(options, gap.map_or(0.0, |gap| share * gap.to_f64_down()));
+        }
+        if !self.guess.is_empty() {
+            options = options.with_guess(&self.guess);
+        }
         options
-            .with_gap(gap)
+            .with_division(self.division)
+            .with_smt(self.exact_smt())
             .with_equality_tolerance(self.equality_tolerance.clone())
             .with_threads(self.threads)
     }
