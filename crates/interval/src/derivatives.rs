@@ -1,6 +1,6 @@
 //! First and second derivatives of the smooth functions, from their argument and their value.
 
-use crate::{Interval, Unary};
+use crate::{Interval, LongInterval, Unary};
 
 impl Unary {
     /// Encloses the first and second derivatives on `x`, given an enclosure `y` of the values there.
@@ -53,7 +53,57 @@ impl Unary {
             Self::Acosh => inverse_sine(x.sqr() - 1.0, -1.0),
             Self::Atan => inverse_tangent(1.0 + x.sqr(), -1.0),
             Self::Atanh => inverse_tangent(1.0 - x.sqr(), 1.0),
+            Self::Erf => {
+                let slope = 2.0 * (-x.sqr()).exp() / Interval::PI.sqrt();
+                (slope, -2.0 * x * slope)
+            }
             _ => return None,
         })
+    }
+
+    /// Encloses the derivative on `x`, given an enclosure `y` of the values there. It is bounded only
+    /// if the function is differentiable on all of `x`.
+    pub fn derivative_long(self, x: &LongInterval, y: &LongInterval) -> LongInterval {
+        let bits = x.precision();
+        let whole = |n: i64| LongInterval::from_integer(n, bits);
+        let one = whole(1);
+        match self {
+            _ if !y.is_bounded() => LongInterval::unknown(),
+            Self::Abs if !x.contains_zero() => x.signum(),
+            Self::Recip => -y.sqr(),
+            Self::Sqr => x.scaled(1),
+            Self::Sqrt => y.scaled(1).recip(),
+            Self::Powi(0) => whole(0),
+            Self::Powi(n) => whole(n.into()) * x.powi(i64::from(n) - 1),
+            Self::Root(n) => y.powi(1 - i64::from(n)) / whole(n.into()),
+            Self::Exp => y.clone(),
+            Self::Exp2 => y * LongInterval::ln2(bits),
+            Self::Exp10 => y * LongInterval::ln10(bits),
+            Self::ExpM1 => x.exp(),
+            Self::Ln => x.recip(),
+            Self::Log2 => (x * LongInterval::ln2(bits)).recip(),
+            Self::Log10 => (x * LongInterval::ln10(bits)).recip(),
+            Self::Ln1p => (x + one).recip(),
+            Self::Sin => x.cos(),
+            Self::Cos => -x.sin(),
+            Self::Tan => y.sqr() + one,
+            Self::Asin => (one - x.sqr()).sqrt().recip(),
+            Self::Acos => -(one - x.sqr()).sqrt().recip(),
+            Self::Atan => (x.sqr() + one).recip(),
+            Self::Sinh => x.cosh(),
+            Self::Cosh => x.sinh(),
+            Self::Tanh => x.cosh().powi(-2),
+            Self::Asinh => (x.sqr() + one).sqrt().recip(),
+            Self::Acosh => (x.sqr() - one).sqrt().recip(),
+            Self::Atanh => (one - x.sqr()).recip(),
+            Self::Erf => (-x.sqr()).exp().scaled(1) / LongInterval::pi(bits).sqrt(),
+            // A step function is constant near `x` if it is constant on a wider interval.
+            _ if self.is_step()
+                && self.apply_long(&x.widened(&one.scaled(-i64::from(bits)))).is_exact() =>
+            {
+                whole(0)
+            }
+            _ => LongInterval::unknown(),
+        }
     }
 }

@@ -4,7 +4,7 @@
 //! come from `pxfm`, which rounds to nearest; the floats on either side then enclose the true value,
 //! and still would if it erred by anything less than one ulp. Well-known exact values stay exact.
 
-use crate::Interval;
+use crate::{Interval, LongInterval};
 
 /// The floats on either side of `nearest`. A NaN bounds nothing.
 #[inline]
@@ -159,6 +159,17 @@ impl Interval {
     #[must_use]
     pub fn atanh(self) -> Self {
         (-(-self).beyond(-1.0)).beyond(-1.0).through_origin(pxfm::f_atanh)
+    }
+
+    /// The error function. It is computed in long intervals, and is far slower than the others.
+    #[must_use]
+    pub fn erf(self) -> Self {
+        if self.is_empty() {
+            return self;
+        }
+        let at = |x: f64| LongInterval::from_f64(x.clamp(-7.0, 7.0), 64).erf().to_interval();
+        let first = at(self.lo);
+        if self.is_point() { first } else { first.hull(at(self.hi)) }.intersect(Self::UNIT)
     }
 
     /// `sqrt(x^2 + y^2)`, without overflow on the way.

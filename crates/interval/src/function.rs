@@ -1,7 +1,7 @@
 //! Functions as values, for callers that interpret expressions: range, continuity and reverse.
 
-use crate::Interval;
 use crate::reverse::both_or_neither;
+use crate::{Interval, LongInterval};
 
 /// How a function behaves on the whole of its input. The weakest of the steps of an expression,
 /// by [`Ord::min`], holds for the expression.
@@ -63,6 +63,15 @@ macro_rules! unary_functions {
                     Self::Root(n) => x.root(n),
                 }
             }
+
+            /// Encloses the values on `x`, at its precision.
+            pub fn apply_long(self, x: &LongInterval) -> LongInterval {
+                match self {
+                    $(Self::$Variant => x.$method(),)+
+                    Self::Powi(n) => x.powi(n.into()),
+                    Self::Root(n) => x.root(n),
+                }
+            }
         }
     };
 }
@@ -73,6 +82,7 @@ unary_functions! {
     Sin sin, Cos cos, Tan tan, Asin asin, Acos acos, Atan atan,
     Sinh sinh, Cosh cosh, Tanh tanh, Asinh asinh, Acosh acosh, Atanh atanh,
     Signum signum, Floor floor, Ceil ceil, Trunc trunc, Round round, RoundTiesEven round_ties_even,
+    Erf erf,
 }
 
 impl Unary {
@@ -131,6 +141,7 @@ impl Unary {
             Self::Asinh => value.sinh(),
             Self::Acosh => non_negative.cosh(),
             Self::Atanh => value.tanh(),
+            Self::Erf => value.erf_rev(x),
             Self::Signum => signs_rev(value),
             Self::Floor => value.floor_rev(x),
             Self::Ceil => -(-value).floor_rev(-x),
@@ -190,6 +201,22 @@ impl Binary {
     /// Encloses the values on the box.
     #[inline]
     pub fn apply(self, a: Interval, b: Interval) -> Interval {
+        match self {
+            Self::Add => a + b,
+            Self::Sub => a - b,
+            Self::Mul => a * b,
+            Self::Div => a / b,
+            Self::Pow => a.pow(b),
+            Self::Powf => a.powf(b),
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
+            Self::Atan2 => a.atan2(b),
+            Self::Hypot => a.hypot(b),
+        }
+    }
+
+    /// Encloses the values on the box, at the greater precision of its sides.
+    pub fn apply_long(self, a: &LongInterval, b: &LongInterval) -> LongInterval {
         match self {
             Self::Add => a + b,
             Self::Sub => a - b,

@@ -3,7 +3,7 @@
 //! `value.f_rev(x)` encloses the members of `x` at which `f` is defined and lies in `value`. Every
 //! branch of the inverse is intersected with `x` before the hull is taken, so gaps are exploited.
 
-use std::f64::consts::FRAC_1_PI;
+use std::f64::consts::{FRAC_1_PI, FRAC_2_SQRT_PI};
 
 use crate::Interval;
 
@@ -105,6 +105,15 @@ impl Interval {
         self.acosh().abs_rev(x)
     }
 
+    /// The members of `x` with `erf x` in `self`.
+    #[must_use]
+    pub fn erf_rev(self, x: Self) -> Self {
+        if self.is_empty() || self.hi <= -1.0 || self.lo >= 1.0 {
+            return Self::EMPTY;
+        }
+        x.intersect(Self::new(below_inverse_erf(self.lo), -below_inverse_erf(-self.hi)))
+    }
+
     /// The members of `x` with `sin x` in `self`.
     #[must_use]
     pub fn sin_rev(self, x: Self) -> Self {
@@ -161,6 +170,22 @@ impl Interval {
     pub fn floor_rev(self, x: Self) -> Self {
         x.intersect(self.intersect(x.floor()).integers() + Self::new(0.0, 1.0))
     }
+}
+
+/// A number whose error function is proved to be at most `y`, which is below 1.
+fn below_inverse_erf(y: f64) -> f64 {
+    if y <= -1.0 {
+        return f64::NEG_INFINITY;
+    }
+    // Newton's method, from a start that is within a seventh of the answer.
+    let slope = |x: f64| FRAC_2_SQRT_PI * (-x * x).exp();
+    let mut guess = (-(-y * y).ln_1p()).sqrt().copysign(y) / FRAC_2_SQRT_PI;
+    for _ in 0..6 {
+        guess -= (Interval::point(guess).erf().mid() - y) / slope(guess);
+    }
+    let candidate = guess - 8.0 * (y.abs().next_up() - y.abs()) / slope(guess);
+    let is_proved = candidate.is_finite() && Interval::point(candidate).erf().hi <= y;
+    if is_proved { candidate } else { f64::NEG_INFINITY }
 }
 
 pub(crate) fn both_or_neither(a: Interval, b: Interval) -> (Interval, Interval) {

@@ -7,6 +7,7 @@ use boxwood_interval::Interval;
 use rustc_hash::FxHashMap;
 
 use super::enclose::enclose_operation;
+use super::long::Literal;
 use super::operation::{Kind, Operation};
 use super::{Continuity, FALSE, TRUE, Tape};
 use crate::{BinaryFunction, Division, Node, Term, Terms, UnaryFunction};
@@ -26,16 +27,32 @@ pub enum Error {
 impl Tape {
     /// Compiles numeric terms or quantifier-free formulas. Output `k` is `outputs[k]`.
     pub fn compile(terms: &Terms, outputs: &[Term], division: Division) -> Result<Self, Error> {
-        let mut compiler =
-            Compiler { terms, division, steps: Vec::new(), step_of: FxHashMap::default() };
-        for term in terms.reachable(outputs) {
-            let step = compiler.translate(term)?;
-            compiler.step_of.insert(term, step);
-        }
-        u32::try_from(compiler.steps.len()).map_err(|_| Error::TooLarge)?;
-        let outputs: Vec<usize> = outputs.iter().map(|term| compiler.step_of[term]).collect();
-        Ok(assemble(&compiler.steps, &outputs))
+        compile(terms, outputs, division, false).map(|(tape, _)| tape)
     }
+}
+
+/// The tape and, if it is to be `exact`, what each constant stands for. Then none is folded.
+pub(super) fn compile(
+    terms: &Terms,
+    outputs: &[Term],
+    division: Division,
+    exact: bool,
+) -> Result<(Tape, Vec<Literal>), Error> {
+    let literals = exact.then(FxHashMap::default);
+    let mut compiler =
+        Compiler { terms, division, steps: Vec::new(), step_of: FxHashMap::default(), literals };
+    for term in terms.reachable(outputs) {
+        let step = compiler.translate(term)?;
+        compiler.step_of.insert(term, step);
+    }
+    u32::try_from(compiler.steps.len()).map_err(|_| Error::TooLarge)?;
+    let outputs: Vec<usize> = outputs.iter().map(|term| compiler.step_of[term]).collect();
+    let (tape, order) = assemble(&compiler.steps, &outputs);
+    let Some(mut literals) = compiler.literals else { return Ok((tape, Vec::new())) };
+    let literals = (order[tape.slots.len()..].iter().zip(&tape.constants))
+        .map(|(step, value)| literals.remove(step).unwrap_or(Literal::Double(value.lo())))
+        .collect();
+    Ok((tape, literals))
 }
 
 /// A register before numbering. Operands are places in the list of steps.
@@ -51,6 +68,8 @@ struct Compiler<'a> {
     division: Division,
     steps: Vec<Step>,
     step_of: FxHashMap<Term, usize>,
+    /// For an exact tape, the steps that are written constants. Its other constants are doubles.
+    literals: Option<FxHashMap<usize, Literal>>,
 }
 
 impl Compiler<'_> {
@@ -59,8 +78,10 @@ impl Compiler<'_> {
             self.terms.children(term).iter().map(|child| self.step_of[child]).collect();
         Ok(match self.terms.node(term) {
             Node::Boolean(value) => self.push(Step::Constant(if value { TRUE } else { FALSE })),
-            Node::Number(value) => self.push(Step::Constant(Interval::from_rational(value))),
-            Node::Pi => self.push(Step::Constant(Interval::PI)),
+            Node::Number(value) => {
+                self.literal(Interval::from_rational(value), || Literal::Number(value.clone()))
+            }
+            Node::Pi => self.literal(Interval::PI, || Literal::Pi),
             Node::Variable(var) => self.push(Step::Input(var.index())),
             Node::Not(_) => self.not(operands[0]),
             Node::And(_) => self.chain(Kind::And, &operands),
@@ -101,9 +122,17 @@ impl Compiler<'_> {
         self.steps.len() - 1
     }
 
+    fn literal(&mut self, enclosure: Interval, literal: impl FnOnce() -> Literal) -> usize {
+        if let Some(literals) = &mut self.literals {
+            literals.insert(self.steps.len(), literal());
+        }
+        self.push(Step::Constant(enclosure))
+    }
+
     fn emit(&mut self, kind: Kind, operands: [usize; 3]) -> usize {
-        if let [Step::Constant(a), Step::Constant(b), Step::Constant(c)] =
-            operands.map(|operand| self.steps[operand])
+        if self.literals.is_none()
+            && let [Step::Constant(a), Step::Constant(b), Step::Constant(c)] =
+                operands.map(|operand| self.steps[operand])
         {
             let (value, continuity) =
                 enclose_operation(kind, [a, b, c], [Continuity::Continuous; 3]);
@@ -161,8 +190,8 @@ fn is_whole(value: Interval) -> bool {
     value.is_point() && value.lo().fract() == 0.0
 }
 
-/// Gives a register to each step that an output needs.
-fn assemble(steps: &[Step], outputs: &[usize]) -> Tape {
+/// Gives a register to each step that an output needs. Also returns the step of each register.
+fn assemble(steps: &[Step], outputs: &[usize]) -> (Tape, Vec<usize>) {
     let mut needed = vec![false; steps.len()];
     outputs.iter().for_each(|&output| needed[output] = true);
     for (place, step) in steps.iter().enumerate().rev() {
@@ -193,7 +222,7 @@ fn assemble(steps: &[Step], outputs: &[usize]) -> Tape {
     let outputs = outputs.iter().map(|&step| register_of[step]).collect();
     let mut tape = Tape { slots, constants, operations, outputs, cost, repeats_a_variable: false };
     tape.repeats_a_variable = reads_a_register_twice(&tape);
-    tape
+    (tape, order)
 }
 
 fn reads_a_register_twice(tape: &Tape) -> bool {

@@ -39,12 +39,13 @@ mod contract;
 mod enclose;
 mod evaluate;
 mod gradient;
+mod long;
 mod operation;
 #[cfg(test)]
 mod tests;
 
 use boxwood_interval::{Affine, Quadratic};
-pub use boxwood_interval::{Continuity, Interval};
+pub use boxwood_interval::{Continuity, Interval, LongInterval, environment};
 
 pub use self::affine::AffineEnclosure;
 pub use self::batch::Batch;
@@ -53,6 +54,7 @@ pub use self::contract::Revision;
 pub use self::enclose::Enclosure;
 pub use self::evaluate::Evaluation;
 use self::gradient::Sweep;
+pub use self::long::{LongEnclosure, LongTape};
 use self::operation::Operation;
 
 /// The enclosure of a formula that is true on the whole box.

@@ -5,6 +5,7 @@ mod arithmetic;
 mod batch;
 mod exact;
 mod functions;
+mod long;
 #[cfg(feature = "gmp")]
 mod mpfr;
 mod samples;
