@@ -10,7 +10,7 @@ use super::enclose::enclose_operation;
 use super::long::Literal;
 use super::operation::{Kind, Operation};
 use super::{Continuity, FALSE, TRUE, Tape};
-use crate::{BinaryFunction, Division, Node, Term, Terms, UnaryFunction};
+use crate::{BinaryFunction, Division, Term, Terms, UnaryFunction, View};
 
 /// Why terms cannot be compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -19,6 +19,9 @@ pub enum Error {
     /// This subterm is a quantified formula.
     #[error("a quantified formula cannot be evaluated")]
     Quantifier(Term),
+    /// This subterm applies an uninterpreted function.
+    #[error("an uninterpreted function cannot be evaluated")]
+    Application(Term),
     /// The tape would need more than 2^32 registers.
     #[error("the terms are too large to evaluate")]
     TooLarge,
@@ -76,36 +79,36 @@ impl Compiler<'_> {
     fn translate(&mut self, term: Term) -> Result<usize, Error> {
         let operands: smallvec::SmallVec<[usize; 4]> =
             self.terms.children(term).iter().map(|child| self.step_of[child]).collect();
-        Ok(match self.terms.node(term) {
-            Node::Boolean(value) => self.push(Step::Constant(if value { TRUE } else { FALSE })),
-            Node::Number(value) => {
+        Ok(match self.terms.view(term) {
+            View::Boolean(value) => self.push(Step::Constant(if value { TRUE } else { FALSE })),
+            View::Number(value) => {
                 self.literal(Interval::from_rational(value), || Literal::Number(value.clone()))
             }
-            Node::Pi => self.literal(Interval::PI, || Literal::Pi),
-            Node::Variable(var) => self.push(Step::Input(var.index())),
-            Node::Not(_) => self.not(operands[0]),
-            Node::And(_) => self.chain(Kind::And, &operands),
-            Node::Or(_) => self.chain(Kind::Or, &operands),
-            Node::Iff(..) => self.iff(operands[0], operands[1]),
-            Node::Ite(..) => {
+            View::Pi => self.literal(Interval::PI, || Literal::Pi),
+            View::Variable(var) => self.push(Step::Input(var.index())),
+            View::Not(_) => self.not(operands[0]),
+            View::And(_) => self.chain(Kind::And, &operands),
+            View::Or(_) => self.chain(Kind::Or, &operands),
+            View::Iff(..) => self.iff(operands[0], operands[1]),
+            View::Ite(..) => {
                 let is_formula = self.terms.sort_of(term) == crate::Sort::Bool;
                 let kind = if is_formula { Kind::SelectFormula } else { Kind::Select };
                 self.emit(kind, [operands[0], operands[1], operands[2]])
             }
-            Node::Compare(relation, ..) => {
+            View::Compare(relation, ..) => {
                 let difference = self.binary(Kind::Sub, operands[0], operands[1]);
                 self.emit(Kind::Compare(relation), [difference; 3])
             }
-            Node::Add(_) => self.chain(Kind::Add, &operands),
-            Node::Mul(_) => self.chain(Kind::Mul, &operands),
-            Node::Neg(_) => self.emit(Kind::Neg, [operands[0]; 3]),
-            Node::Div(..) if self.division == Division::Undefined => {
+            View::Add(_) => self.chain(Kind::Add, &operands),
+            View::Mul(_) => self.chain(Kind::Mul, &operands),
+            View::Neg(_) => self.emit(Kind::Neg, [operands[0]; 3]),
+            View::Div(..) if self.division == Division::Undefined => {
                 self.chain(Kind::Div, &operands)
             }
-            Node::Div(..) => self.chain(Kind::TotalDiv, &operands),
-            Node::Power(_, exponent) => self.power(operands[0], exponent.into()),
-            Node::Unary(function, _) => self.emit(Kind::Unary(function), [operands[0]; 3]),
-            Node::Binary(function, ..) => match self.steps[operands[1]] {
+            View::Div(..) => self.chain(Kind::TotalDiv, &operands),
+            View::Power(_, exponent) => self.power(operands[0], exponent.into()),
+            View::Unary(function, _) => self.emit(Kind::Unary(function), [operands[0]; 3]),
+            View::Binary(function, ..) => match self.steps[operands[1]] {
                 Step::Constant(exponent)
                     if function == BinaryFunction::Pow && is_whole(exponent) =>
                 {
@@ -113,7 +116,8 @@ impl Compiler<'_> {
                 }
                 _ => self.chain(Kind::Binary(function), &operands),
             },
-            Node::Forall(..) | Node::Exists(..) => return Err(Error::Quantifier(term)),
+            View::Forall(..) | View::Exists(..) => return Err(Error::Quantifier(term)),
+            View::Apply(..) => return Err(Error::Application(term)),
         })
     }
 
