@@ -64,3 +64,11 @@ pub(crate) fn chi(terms: &mut Terms, x: &[Term]) -> Term {
     let condition = terms.compare(Relation::LessEqual, x[0], zero);
     terms.ite(condition, x[1], x[2])
 }
+
+/// sin(x)/x, and 1 at 0.
+pub(crate) fn sinc(terms: &mut Terms, x: &[Term]) -> Term {
+    let (zero, one, sine) =
+        (terms.number(0), terms.number(1), terms.unary(UnaryFunction::Sin, x[0]));
+    let (is_zero, quotient) = (terms.compare(Relation::Equal, x[0], zero), terms.div(sine, x[0]));
+    terms.ite(is_zero, one, quotient)
+}

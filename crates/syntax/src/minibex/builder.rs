@@ -1,7 +1,8 @@
 //! The arithmetic of scalars, vectors and matrices, which adds terms to the problem being read.
 
-use boxwood_expr::{Relation, Sort, Term, Terms};
+use boxwood_expr::{Relation, Sort, Term, Terms, UnaryFunction};
 
+use super::ranges::Unknowns;
 use super::value::{Entry, Shape, Value};
 use crate::error::{Result, fail};
 use crate::limits::{self, ENTRIES, Steps};
@@ -10,12 +11,13 @@ use crate::{Position, Problem, literal};
 /// The problem so far, and the work spent on it.
 pub(super) struct Builder {
     pub(super) problem: Problem,
+    pub(super) unknowns: Unknowns,
     steps: Steps,
 }
 
 impl Builder {
     pub(super) fn new(steps: Steps) -> Self {
-        Self { problem: Problem::default(), steps }
+        Self { problem: Problem::default(), unknowns: Unknowns::default(), steps }
     }
 
     pub(super) fn terms(&mut self) -> &mut Terms {
@@ -51,11 +53,7 @@ impl Builder {
     /// Asserts that `term` is in `domain`. Even a point gives two inequalities, since a tolerance
     /// on equations must not widen a domain.
     pub(super) fn confine(&mut self, term: Term, domain: Entry, at: Position) -> Result<()> {
-        let (lower, upper) = match domain {
-            Entry::Interval(lower, upper) => (lower, upper),
-            Entry::Term(point) => (Some(point), Some(point)),
-            Entry::Infinity { .. } => fail!(at, Sort, "`oo` can only be the end of an interval"),
-        };
+        let [lower, upper] = self.range(domain, at)?;
         for (relation, end) in [(Relation::GreaterEqual, lower), (Relation::LessEqual, upper)] {
             end.map_or(Ok(()), |end| self.require(relation, term, end, at))?;
         }
@@ -74,17 +72,6 @@ impl Builder {
         self.spend(1, at)
     }
 
-    pub(super) fn interval(&mut self, lower: &Value, upper: &Value, at: Position) -> Result<Value> {
-        let mut end = |value: &Value, is_upper| match value.expect_scalar(at)? {
-            Entry::Infinity { positive } if positive == is_upper => Ok(None),
-            Entry::Infinity { .. } => {
-                fail!(at, Sort, "an interval runs from `-oo` to `+oo`, not back")
-            }
-            _ => self.scalar(value, at).map(Some),
-        };
-        Ok(Value::scalar(Entry::Interval(end(lower, false)?, end(upper, true)?)))
-    }
-
     /// An entry as a term. An interval becomes a variable with that domain.
     pub(super) fn term(
         &mut self,
@@ -95,7 +82,10 @@ impl Builder {
         match entry {
             Entry::Term(term) => Ok(term),
             Entry::Interval(Some(lower), Some(upper)) if lower == upper => Ok(lower),
-            domain => self.variable(&name(), domain, at),
+            domain => {
+                let range = self.range(domain, at)?;
+                self.unknown(&name(), range, at)
+            }
         }
     }
 
@@ -167,6 +157,25 @@ impl Builder {
     ) -> Result<Value> {
         let scalar = self.scalar(scalar, at)?;
         self.entrywise(std::slice::from_ref(value), at, |terms, x| Ok(combine(terms, x[0], scalar)))
+    }
+
+    /// `base ^ exponent`. As in IBEX, an exponent that varies needs a positive base.
+    pub(super) fn power(&mut self, operands: &[Value], at: Position) -> Result<Value> {
+        // Entry by entry would silently differ from a matrix power.
+        let (base, exponent) = (self.scalar(&operands[0], at)?, self.scalar(&operands[1], at)?);
+        let terms = self.terms();
+        let is_positive = terms.as_number(base).is_some_and(|base| base.is_positive());
+        let is_plain = is_positive || terms.as_number(exponent).is_some();
+        let inside = if is_plain { Vec::new() } else { terms.reachable(&[exponent]) };
+        let power = if inside.iter().any(|&term| terms.as_variable(term).is_some()) {
+            let logarithm = terms.unary(UnaryFunction::Log, base);
+            let product = terms.mul(&[exponent, logarithm]);
+            terms.unary(UnaryFunction::Exp, product)
+        } else {
+            literal::power(terms, base, exponent, at)?
+        };
+        self.spend(1 + inside.len(), at)?;
+        Ok(Value::scalar(Entry::Term(power)))
     }
 
     pub(super) fn product(&mut self, factors: &[Value], at: Position) -> Result<Value> {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use boxwood_expr::{BinaryFunction, Terms};
+use boxwood_expr::{Rational, Terms};
 
 use super::function::{BUILTINS, Function};
 use super::lexer::{Kind, Token};
@@ -24,6 +24,8 @@ enum Operator {
     Product,
     Divide,
     Negate,
+    /// A leading plus.
+    Keep,
     Power,
 }
 
@@ -33,7 +35,7 @@ impl Operator {
             Self::Sum => 1,
             Self::Subtrahend => 2,
             Self::Product | Self::Divide => 3,
-            Self::Negate => 4,
+            Self::Negate | Self::Keep => 4,
             Self::Power => 5,
         }
     }
@@ -45,6 +47,8 @@ enum Bracket {
         is_row: Option<bool>,
     },
     Interval,
+    /// `<centre, radius>`.
+    Ball,
     Call(Function, Token),
     /// `x(i, j:k)` counts from 1 and `x[i]` from 0. The array is the operand below the frame.
     Index {
@@ -138,14 +142,15 @@ impl Evaluation<'_> {
         Ok(match token.kind {
             Kind::Number => {
                 tokens.next();
-                let value = literal::number(tokens.text(token), at)?;
+                let value = number(tokens.text(token), at)?;
                 let steps = literal::steps(&value) + tokens.text(token).len() / 8;
                 self.parser.builder.spend(steps, at)?;
                 let term = self.parser.builder.terms().number(value);
                 self.push(Value::scalar(Entry::Term(term)))
             }
             Kind::Name if !is_keyword(tokens.text(token)) => self.name()?,
-            _ if tokens.accept("+") => Expect::Operand,
+            _ if tokens.accept("+") => self.open(Pending::Operator(Operator::Keep), 0, at),
+            _ if tokens.accept("<") => self.open_bracket(Bracket::Ball, at),
             _ if tokens.accept("-") => self.open(Pending::Operator(Operator::Negate), 0, at),
             _ if tokens.accept("(") => self.open_bracket(Bracket::Group { is_row: None }, at),
             _ if tokens.accept("[") => self.open_bracket(Bracket::Interval, at),
@@ -230,12 +235,34 @@ impl Evaluation<'_> {
         if operator == Operator::Power && self.top_operator() == Some(operator) {
             fail!(at, Syntax, "`a^b^c` is ambiguous: write `(a^b)^c` or `a^(b^c)`");
         }
+        if matches!(operator, Operator::Product | Operator::Divide) {
+            self.refuse_signed_right_operand(at)?;
+        }
         let extends = |top| top == operator && matches!(top, Operator::Sum | Operator::Product);
         self.reduce_while(|top| top.precedence() >= operator.precedence() && !extends(top))?;
         if self.top_operator().is_some_and(extends) {
             return Ok(Expect::Operand);
         }
         Ok(self.open(Pending::Operator(operator), 1, at))
+    }
+
+    /// In IBEX a sign reaches over the products that follow it, so that `a/-b*c` is `a/(-(b*c))`.
+    fn refuse_signed_right_operand(&self, at: Position) -> Result<()> {
+        let mut is_signed = false;
+        for frame in self.frames.iter().rev() {
+            match frame.pending {
+                Pending::Operator(Operator::Negate | Operator::Keep) => is_signed = true,
+                Pending::Operator(Operator::Power) if is_signed => {
+                    fail!(at, Syntax, "`a^-b*c` is ambiguous: write `a^(-b)*c` or `a^(-b*c)`")
+                }
+                Pending::Operator(Operator::Divide) if is_signed => {
+                    fail!(at, Syntax, "`a/-b*c` is ambiguous: write `a/(-b)*c` or `a/(-b*c)`")
+                }
+                Pending::Operator(Operator::Power) => {}
+                _ => break,
+            }
+        }
+        Ok(())
     }
 
     fn reduce_while(&mut self, condition: impl Fn(Operator) -> bool) -> Result<()> {
@@ -248,11 +275,8 @@ impl Evaluation<'_> {
                 Operator::Subtrahend | Operator::Negate => builder.negate(&operands[0], at)?,
                 Operator::Product => builder.product(operands, at)?,
                 Operator::Divide => builder.scale(&operands[0], &operands[1], at, Terms::div)?,
-                Operator::Power => {
-                    // Entry by entry would silently differ from a matrix power.
-                    operands[0].expect_scalar(at)?;
-                    Function::Binary(BinaryFunction::Pow).apply("^", operands, builder, at)?
-                }
+                Operator::Power => builder.power(operands, at)?,
+                Operator::Keep => operands[0].clone(),
             };
             self.operands.truncate(first);
             self.operands.push(value);
@@ -273,7 +297,7 @@ impl Evaluation<'_> {
                 let row = *is_row.get_or_insert(tokens.is_at(0, ","));
                 tokens.accept(if row { "," } else { ";" })
             }
-            Bracket::Interval => count == 1 && tokens.expect(",").map(|()| true)?,
+            Bracket::Interval | Bracket::Ball => count == 1 && tokens.expect(",").map(|()| true)?,
             Bracket::Call(..) => tokens.accept(","),
             Bracket::Index { .. } if count == 1 && tokens.accept(":") => true,
             Bracket::Index { from_zero, ranges } => {
@@ -302,15 +326,18 @@ impl Evaluation<'_> {
     }
 
     fn close_bracket(&mut self, bracket: Bracket, first: usize, at: Position) -> Result<Expect> {
-        let is_square =
-            matches!(bracket, Bracket::Interval | Bracket::Index { from_zero: true, .. });
-        self.parser.tokens.expect(if is_square { "]" } else { ")" })?;
+        self.parser.tokens.expect(match bracket {
+            Bracket::Interval | Bracket::Index { from_zero: true, .. } => "]",
+            Bracket::Ball => ">",
+            _ => ")",
+        })?;
         let mut operands = self.operands.split_off(first);
         let Parser { tokens, builder, .. } = &mut *self.parser;
         let value = match bracket {
             Bracket::Group { .. } if operands.len() == 1 => operands.remove(0),
             Bracket::Group { is_row } => Value::join(&operands, is_row == Some(true), at)?,
             Bracket::Interval => builder.interval(&operands[0], &operands[1], at)?,
+            Bracket::Ball => builder.ball(&operands[0], &operands[1], at)?,
             Bracket::Call(function, name) => {
                 function.apply(tokens.text(name), &operands, builder, at)?
             }
@@ -351,5 +378,14 @@ impl Evaluation<'_> {
             fail!(at, Sort, "the range of indices is empty");
         }
         Ok(range)
+    }
+}
+
+/// After `#` come the 64 bits of a double, in hexadecimal.
+fn number(word: &str, at: Position) -> Result<Rational> {
+    let Some(digits) = word.strip_prefix('#') else { return literal::number(word, at) };
+    match u64::from_str_radix(digits, 16).ok().map(f64::from_bits).and_then(Rational::from_f64) {
+        Some(value) => Ok(value),
+        None => fail!(at, Syntax, "{} is not a finite double", hint::quote(word)),
     }
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use boxwood_expr::{BinaryFunction, Term, Terms, UnaryFunction};
 
 use super::builder::Builder;
+use super::ranges::Point;
 use super::value::{Shape, Value};
 use crate::error::{Result, fail};
 use crate::hint::quote;
@@ -25,12 +26,14 @@ pub(super) enum Function {
     Binary(BinaryFunction),
     /// Written in terms of the others; it takes this many arguments.
     Derived(usize, fn(&mut Terms, &[Term]) -> Term),
+    /// It takes this many whole arrays.
+    OfArrays(usize, fn(&mut Builder, &[Value], Position) -> Result<Value>),
     Defined(Rc<Defined>),
 }
 
-pub(super) const BUILTINS: [(&str, Function); 27] = {
+pub(super) const BUILTINS: &[(&str, Function)] = {
     use {BinaryFunction::*, Function::*, UnaryFunction::*};
-    [
+    &[
         ("abs", Unary(Abs)),
         ("sqrt", Unary(Sqrt)),
         ("exp", Unary(Exp)),
@@ -58,6 +61,13 @@ pub(super) const BUILTINS: [(&str, Function); 27] = {
         ("ceil", Derived(1, derived::ceil)),
         ("saw", Derived(1, derived::saw)),
         ("chi", Derived(3, derived::chi)),
+        ("sinc", Derived(1, derived::sinc)),
+        ("log10", Derived(1, derived::log10)),
+        ("inf", OfArrays(1, |builder, x, at| builder.point(Point::Lower, &x[0], at))),
+        ("mid", OfArrays(1, |builder, x, at| builder.point(Point::Middle, &x[0], at))),
+        ("sup", OfArrays(1, |builder, x, at| builder.point(Point::Upper, &x[0], at))),
+        ("trace", OfArrays(1, trace)),
+        ("cross", OfArrays(2, cross)),
     ]
 };
 
@@ -78,7 +88,7 @@ impl Function {
             Self::Unary(_) => 1,
             Self::Binary(BinaryFunction::Min | BinaryFunction::Max) => arguments.len().max(2),
             Self::Binary(_) => 2,
-            Self::Derived(arity, _) => *arity,
+            Self::Derived(arity, _) | Self::OfArrays(arity, _) => *arity,
             Self::Defined(function) => function.parameters.len(),
         };
         if arguments.len() != arity {
@@ -104,6 +114,7 @@ impl Function {
             Self::Derived(_, build) => {
                 builder.entrywise(arguments, at, |terms, x| Ok(build(terms, x)))
             }
+            Self::OfArrays(_, build) => build(builder, arguments, at),
             Self::Defined(function) => function.apply(arguments, builder, at),
         }
     }
@@ -121,4 +132,27 @@ impl Defined {
         builder.spend(self.body.steps(), at)?;
         Ok(Value::of_terms(self.shape, self.body.apply(builder.terms(), &actual)))
     }
+}
+
+fn trace(builder: &mut Builder, arguments: &[Value], at: Position) -> Result<Value> {
+    let [layers, rows, columns] = arguments[0].shape.0;
+    if layers > 1 || rows != columns {
+        fail!(at, Sort, "expected a square matrix, found {}", arguments[0].shape);
+    }
+    let diagonal: Vec<Term> =
+        builder.entries(&arguments[0], at)?.into_iter().step_by(rows + 1).collect();
+    Ok(Value::of_terms(Shape::SCALAR, [builder.terms().add(&diagonal)]))
+}
+
+fn cross(builder: &mut Builder, arguments: &[Value], at: Position) -> Result<Value> {
+    if let Some(odd) = arguments.iter().find(|vector| vector.shape.len() != 3) {
+        fail!(at, Sort, "expected a vector of 3, found {}", odd.shape);
+    }
+    let (u, v) = (builder.entries(&arguments[0], at)?, builder.entries(&arguments[1], at)?);
+    let terms = builder.terms();
+    let entries = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| {
+        let (left, right) = (terms.mul(&[u[i], v[j]]), terms.mul(&[u[j], v[i]]));
+        terms.sub(left, right)
+    });
+    Ok(Value::of_terms(arguments[0].shape, entries))
 }

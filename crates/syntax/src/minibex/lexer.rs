@@ -20,6 +20,8 @@ pub(super) struct Token {
     pub(super) at: Position,
     start: u32,
     end: u32,
+    /// For an opening bracket, how many tokens further on it is closed; otherwise 0.
+    pub(super) reach: u32,
 }
 
 pub(super) struct Tokens {
@@ -31,20 +33,24 @@ pub(super) struct Tokens {
 
 impl Tokens {
     pub(super) fn read(mut source: Source) -> Result<Self> {
-        let (mut text, mut tokens, mut depth) = (Vec::new(), Vec::new(), 0_usize);
+        let (mut text, mut tokens, mut open) = (Vec::new(), Vec::<Token>::new(), Vec::new());
         let mut steps = source.steps();
         loop {
             skip_comments(&mut source)?;
             let (at, start) = (source.position(), text.len());
             let kind = scan(&mut source, &mut text)?;
             match text[start..] {
-                [b'(' | b'['] => depth += 1,
-                [b')' | b']'] => depth = depth.saturating_sub(1),
+                [b'(' | b'['] => open.push(tokens.len()),
+                [b')' | b']'] => {
+                    if let Some(opening) = open.pop() {
+                        tokens[opening].reach = (tokens.len() - opening) as u32;
+                    }
+                }
                 _ => {}
             }
-            limits::check_nesting(depth, at)?;
+            limits::check_nesting(open.len(), at)?;
             steps.take(1, at)?;
-            tokens.push(Token { kind, at, start: start as u32, end: text.len() as u32 });
+            tokens.push(Token { kind, at, start: start as u32, end: text.len() as u32, reach: 0 });
             if kind == Kind::End {
                 return Ok(Self { text: lenient_text(&text).into_owned(), tokens, cursor: 0 });
             }
@@ -143,6 +149,10 @@ fn scan(source: &mut Source, text: &mut Vec<u8>) -> Result<Kind> {
         Kind::Name
     } else if byte.is_ascii_digit() || byte == b'.' && second.is_ascii_digit() {
         scan_number(source, text)?;
+        Kind::Number
+    } else if byte == b'#' && second.is_ascii_hexdigit() {
+        text.extend(source.next_byte()?);
+        source.take_while(|byte| byte.is_ascii_alphanumeric(), text)?;
         Kind::Number
     } else if b"()[],;:+-*/^'=<>".contains(&byte) {
         text.extend(source.next_byte()?);

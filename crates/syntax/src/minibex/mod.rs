@@ -2,13 +2,15 @@
 //!
 //! Vectors and matrices are expanded entry by entry, loops are unrolled and functions are inlined,
 //! so the result is a plain list of scalar constraints. An interval that is used as a value, such
-//! as a constant `e in [2.7, 2.8]`, becomes one more variable with that domain.
+//! as a constant `e in [2.7, 2.8]`, becomes one more variable with that domain. As a domain, or
+//! after `in`, it is the whole range each time.
 
 mod builder;
 mod expression;
 mod function;
 mod lexer;
 mod model;
+mod ranges;
 mod symbols;
 mod value;
 

@@ -12,7 +12,7 @@ use super::value::{Entry, Shape, Value};
 use crate::error::{Result, fail};
 use crate::hint::{self, quote};
 use crate::template::Template;
-use crate::{Objective, Position, Problem};
+use crate::{Objective, Position, Problem, Warning};
 
 const KEYWORDS: [&str; 10] = [
     "constants",
@@ -35,8 +35,11 @@ const RELATIONS: [(&str, Relation); 5] = [
     (">", Relation::Greater),
 ];
 
+/// `In` and `IN` are names, as in IBEX, wherever a name can stand.
 pub(super) fn is_keyword(word: &str) -> bool {
-    KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
+    let is_spelt =
+        |&keyword: &&str| word == keyword || keyword != "in" && keyword.eq_ignore_ascii_case(word);
+    KEYWORDS.iter().any(is_spelt)
 }
 
 /// A `for` or a `sum` that is running.
@@ -77,7 +80,7 @@ impl Parser {
         if self.tokens.peek().kind != Kind::End {
             return Err(self.tokens.unexpected("nothing after the last `end`"));
         }
-        Ok(self.builder.problem)
+        Ok(self.builder.finish())
     }
 
     fn at_keyword(&self) -> bool {
@@ -90,8 +93,8 @@ impl Parser {
     }
 
     fn name(&mut self) -> Result<Token> {
-        if self.tokens.peek().kind != Kind::Name || self.at_keyword() || self.tokens.is_at(0, "oo")
-        {
+        let token = self.tokens.peek();
+        if token.kind != Kind::Name || self.at_keyword() || self.tokens.text(token) == "oo" {
             return Err(self.tokens.unexpected("a name"));
         }
         Ok(self.tokens.next())
@@ -127,11 +130,26 @@ impl Parser {
     }
 
     fn declarations(&mut self, are_constants: bool) -> Result<()> {
+        // The last name without a domain in the list that commas join.
+        let mut unbounded = None;
         while !self.at_keyword() {
+            // IBEX marks so the constants that a program may change later.
+            let _ = are_constants && self.tokens.accept("*");
             let name = self.new_name()?;
-            self.declaration(name, are_constants)?;
-            if !self.tokens.at_decimal_comma() && self.tokens.accept(",") || self.tokens.accept(";")
-            {
+            if !self.declaration(name, are_constants)? {
+                unbounded = Some(name);
+            } else if let Some(other) = unbounded.take() {
+                let [own, others] = [name, other].map(|token| quote(self.tokens.text(token)));
+                let message = format!(
+                    "this domain bounds only {own}, and {others} has none; give each its own, or separate them by `;`"
+                );
+                self.builder.problem.warnings.push(Warning::new(name.at, message));
+            }
+            if !self.tokens.at_decimal_comma() && self.tokens.accept(",") {
+                continue;
+            }
+            unbounded = None;
+            if self.tokens.accept(";") {
                 continue;
             }
             let word = self.tokens.text(name);
@@ -143,7 +161,8 @@ impl Parser {
         Ok(())
     }
 
-    fn declaration(&mut self, name: Token, is_constant: bool) -> Result<()> {
+    /// Says whether a value or a domain was given.
+    fn declaration(&mut self, name: Token, is_constant: bool) -> Result<bool> {
         let declared = self.dimensions()?;
         let is_given = self.tokens.accept("in") || is_constant && self.tokens.accept("=");
         let at = self.tokens.peek().at;
@@ -153,18 +172,19 @@ impl Parser {
             false => Value::scalar(Entry::Interval(None, None)),
         };
         let shape = declared.unwrap_or(if is_constant { given.shape } else { Shape::SCALAR });
-        let (text, mut terms) = (self.tokens.text(name), Vec::new());
+        let (text, mut entries) = (self.tokens.text(name), Vec::new());
         self.builder.spend(shape.len(), at)?;
         for (offset, &entry) in given.broadcast(shape, at)?.entries.iter().enumerate() {
             let is_plain = declared.is_none() && shape == Shape::SCALAR;
             let label = || if is_plain { text.into() } else { shape.entry_name(text, offset) };
-            terms.push(match is_constant {
-                true => self.builder.term(entry, label, at)?,
-                false => self.builder.variable(&label(), entry, at)?,
+            entries.push(match entry {
+                Entry::Infinity { .. } if is_constant => entry,
+                _ if is_constant => Entry::Term(self.builder.term(entry, label, at)?),
+                _ => Entry::Term(self.builder.variable(&label(), entry, at)?),
             });
         }
-        self.symbols.bind(text, Symbol::Value(Value::of_terms(shape, terms)));
-        Ok(())
+        self.symbols.bind(text, Symbol::Value(Value { shape, entries: entries.into() }));
+        Ok(is_given)
     }
 
     fn functions(&mut self) -> Result<()> {
@@ -265,10 +285,28 @@ impl Parser {
             } else if token.kind == Kind::End {
                 return Err(self.tokens.unexpected("`end`"));
             } else if !self.tokens.accept(";") {
+                let brackets = self.enclosing_brackets();
+                self.tokens.cursor += brackets;
                 self.constraint(token.at)?;
+                (0..brackets).try_for_each(|_| self.tokens.expect(")"))?;
                 self.end_statement()?;
             }
         }
+    }
+
+    /// How many pairs of brackets hold the whole of the next statement.
+    fn enclosing_brackets(&self) -> usize {
+        let reach = self.tokens.peek().reach as usize;
+        let after = self.tokens.peek_at(reach + 1);
+        let text = self.tokens.text(after);
+        if !(text == ";" || text != "in" && is_keyword(text)) {
+            return 0;
+        }
+        let encloses = |&depth: &usize| {
+            self.tokens.is_at(depth, "(")
+                && self.tokens.peek_at(depth).reach as usize + 2 * depth == reach
+        };
+        (0..reach / 2).take_while(encloses).count()
     }
 
     /// Whether `name = ...` follows, with a name that is not declared.
@@ -276,7 +314,7 @@ impl Parser {
         let token = self.tokens.peek();
         let is_new = token.kind == Kind::Name && !self.symbols.contains(self.tokens.text(token));
         is_new
-            && !self.tokens.is_at(0, "pi")
+            && self.tokens.text(token) != "pi"
             && (self.tokens.is_at(1, "=") || self.tokens.is_at(1, ":="))
     }
 
@@ -290,7 +328,8 @@ impl Parser {
     }
 
     fn constraint(&mut self, at: Position) -> Result<()> {
-        if !self.symbols.contains("integer") && self.tokens.accept("integer") {
+        let is_declared = self.symbols.contains(self.tokens.text(self.tokens.peek()));
+        if !is_declared && self.tokens.accept("integer") {
             let value = self.expression()?;
             for term in self.builder.entries(&value, at)? {
                 let floor = self.builder.terms().unary(UnaryFunction::Floor, term);

@@ -85,10 +85,12 @@ impl Value {
         Self { shape, entries: terms.into_iter().map(Entry::Term).collect() }
     }
 
-    /// The value in `shape`. A scalar fills it.
+    /// The value in `shape`. A scalar fills it, and stacked matrices fill an array of them.
     pub(super) fn broadcast(self, shape: Shape, at: Position) -> Result<Self> {
+        let [layers, rows, columns] = shape.0;
         match self.entries[..] {
             _ if self.shape == shape => Ok(self),
+            _ if self.shape.0 == [1, layers * rows, columns] => Ok(Self { shape, ..self }),
             [only] => Ok(Self { shape, entries: vec![only; shape.len()].into() }),
             _ => fail!(at, Sort, "expected {shape}, found {}", self.shape),
         }
@@ -123,12 +125,9 @@ impl Value {
         Ok(Self { shape: Shape([1, columns, rows]), entries: entries.collect() })
     }
 
-    /// `(a, b)` or `(a; b)`. A column of matrices is an array of them.
+    /// `(a, b)` or `(a; b)`.
     pub(super) fn join(parts: &[Self], side_by_side: bool, at: Position) -> Result<Self> {
-        let first = parts[0].shape;
-        let is_matrix = first.0[1] > 1 && first.0[2] > 1;
-        let layered = is_matrix && parts.iter().all(|part| part.shape == first);
-        let axis = if side_by_side { 2 } else { usize::from(!layered) };
+        let (first, axis) = (parts[0].shape, if side_by_side { 2 } else { 1 });
         let agrees = |part: &Self| (1..3).all(|a| a == axis || part.shape.0[a] == first.0[a]);
         if let Some(odd) = parts.iter().find(|part| part.shape.0[0] > 1 || !agrees(part)) {
             fail!(at, Sort, "cannot join {first} and {}", odd.shape);

@@ -3,6 +3,7 @@
 mod awkward;
 mod minibex;
 mod mutation;
+mod nl;
 mod round_trip;
 mod smtlib;
 
