@@ -24,11 +24,6 @@ pub(crate) fn acosh(terms: &mut Terms, x: &[Term]) -> Term {
     log_of_sum_with_root(terms, x[0], -1)
 }
 
-pub(crate) fn log10(terms: &mut Terms, x: &[Term]) -> Term {
-    let [above, below] = [x[0], terms.number(10)].map(|side| terms.unary(UnaryFunction::Log, side));
-    terms.div(above, below)
-}
-
 pub(crate) fn atanh(terms: &mut Terms, x: &[Term]) -> Term {
     let [above, below] = [x[0], terms.neg(x[0])].map(|side| {
         let argument = shifted(terms, side, 1);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use boxwood_expr::{BinaryFunction, Term, Terms, UnaryFunction};
+use boxwood_expr::{BinaryFunction, DerivedFunction, Term, Terms, UnaryFunction};
 
 use super::builder::Builder;
 use super::ranges::Point;
@@ -24,6 +24,9 @@ pub(super) struct Defined {
 pub(super) enum Function {
     Unary(UnaryFunction),
     Binary(BinaryFunction),
+    Named(DerivedFunction),
+    /// `diff(f, x, ...)`.
+    Derivative,
     /// Written in terms of the others; it takes this many arguments.
     Derived(usize, fn(&mut Terms, &[Term]) -> Term),
     /// It takes this many whole arrays.
@@ -32,7 +35,7 @@ pub(super) enum Function {
 }
 
 pub(super) const BUILTINS: &[(&str, Function)] = {
-    use {BinaryFunction::*, Function::*, UnaryFunction::*};
+    use {BinaryFunction::*, DerivedFunction::*, Function::*, UnaryFunction::*};
     &[
         ("abs", Unary(Abs)),
         ("sqrt", Unary(Sqrt)),
@@ -62,10 +65,21 @@ pub(super) const BUILTINS: &[(&str, Function)] = {
         ("saw", Derived(1, derived::saw)),
         ("chi", Derived(3, derived::chi)),
         ("sinc", Derived(1, derived::sinc)),
-        ("log10", Derived(1, derived::log10)),
+        ("log2", Named(Log2)),
+        ("log10", Named(Log10)),
+        ("expm1", Named(Expm1)),
+        ("log1p", Named(Log1p)),
+        ("cbrt", Named(Cbrt)),
+        ("sec", Named(Sec)),
+        ("csc", Named(Csc)),
+        ("cot", Named(Cot)),
+        ("asec", Named(Asec)),
+        ("acsc", Named(Acsc)),
+        ("acot", Named(Acot)),
         ("inf", OfArrays(1, |builder, x, at| builder.point(Point::Lower, &x[0], at))),
         ("mid", OfArrays(1, |builder, x, at| builder.point(Point::Middle, &x[0], at))),
         ("sup", OfArrays(1, |builder, x, at| builder.point(Point::Upper, &x[0], at))),
+        ("diff", Derivative),
         ("trace", OfArrays(1, trace)),
         ("cross", OfArrays(2, cross)),
     ]
@@ -85,8 +99,10 @@ impl Function {
         at: Position,
     ) -> Result<Value> {
         let arity = match self {
-            Self::Unary(_) => 1,
-            Self::Binary(BinaryFunction::Min | BinaryFunction::Max) => arguments.len().max(2),
+            Self::Unary(_) | Self::Named(_) => 1,
+            Self::Binary(BinaryFunction::Min | BinaryFunction::Max) | Self::Derivative => {
+                arguments.len().max(2)
+            }
             Self::Binary(_) => 2,
             Self::Derived(arity, _) | Self::OfArrays(arity, _) => *arity,
             Self::Defined(function) => function.parameters.len(),
@@ -114,6 +130,10 @@ impl Function {
             Self::Derived(_, build) => {
                 builder.entrywise(arguments, at, |terms, x| Ok(build(terms, x)))
             }
+            Self::Named(f) => {
+                builder.entrywise(arguments, at, |terms, x| Ok(terms.derived(*f, x[0])))
+            }
+            Self::Derivative => jacobian(builder, arguments, at),
             Self::OfArrays(_, build) => build(builder, arguments, at),
             Self::Defined(function) => function.apply(arguments, builder, at),
         }
@@ -132,6 +152,36 @@ impl Defined {
         builder.spend(self.body.steps(), at)?;
         Ok(Value::of_terms(self.shape, self.body.apply(builder.terms(), &actual)))
     }
+}
+
+/// A row for each entry of the first argument, and a column for each variable of the others.
+fn jacobian(builder: &mut Builder, arguments: &[Value], at: Position) -> Result<Value> {
+    let mut variables = Vec::new();
+    for argument in &arguments[1..] {
+        for term in builder.entries(argument, at)? {
+            let Some(var) = builder.terms().as_variable(term) else {
+                fail!(at, Sort, "`diff` takes an expression and then variables");
+            };
+            variables.push(var);
+        }
+    }
+    let Shape([1, rows, 1] | [1, 1, rows]) = arguments[0].shape else {
+        fail!(at, Sort, "cannot differentiate {}", arguments[0].shape);
+    };
+    let (shape, mut entries) = (Shape::checked([1, rows, variables.len()], at)?, Vec::new());
+    for term in builder.entries(&arguments[0], at)? {
+        let size = builder.terms().reachable(&[term]).len();
+        builder.spend(size.saturating_mul(variables.len()), at)?;
+        let Some(row) = builder.terms().gradient(term, &variables) else {
+            fail!(
+                at,
+                Unsupported,
+                "`diff` needs a smooth expression, without `abs`, `min` and the like"
+            );
+        };
+        entries.extend(row);
+    }
+    Ok(Value::of_terms(shape, entries))
 }
 
 fn trace(builder: &mut Builder, arguments: &[Value], at: Position) -> Result<Value> {

@@ -1,6 +1,6 @@
 //! The operators of an expression, by their codes.
 
-use boxwood_expr::{BinaryFunction, Relation, Term, Terms, UnaryFunction};
+use boxwood_expr::{BinaryFunction, DerivedFunction, Relation, Term, Terms, UnaryFunction};
 
 use crate::error::{Result, fail};
 use crate::{Position, derived, literal};
@@ -81,7 +81,7 @@ impl Operator {
             39 => (Some(1), Numbers, Unary(Sqrt)),
             40 => (Some(1), Numbers, Unary(Sinh)),
             41 => (Some(1), Numbers, Unary(Sin)),
-            42 => (Some(1), Numbers, Other(derived::log10)),
+            42 => (Some(1), Numbers, Other(|terms, x| terms.derived(DerivedFunction::Log10, x[0]))),
             43 => (Some(1), Numbers, Unary(Log)),
             44 => (Some(1), Numbers, Unary(Exp)),
             45 => (Some(1), Numbers, Unary(Cosh)),

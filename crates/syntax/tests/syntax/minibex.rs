@@ -38,6 +38,7 @@ fn constant_facts_fold_to_true() {
         "cross((1; 0; 0), (0; 1; 0)) = (0; 0; 1)",
         "(inf(<3, 1>), mid([1, 2]), sup(1 - 2 * [-1, 4])) = (2, 1.5, 3)",
         "(inf([-1, 2] * [3, 4]), sup([-1, 2] * [-5, 4])) = (-4, 8)",
+        "diff((3 * x - y; 2 * v(2)), x, v) = ((3, 0, 0); (0, 0, 2))",
         "#3ff8000000000000 = 1.5",
     ] {
         assert!(constraints(fact).split(' ').all(|word| word == "true"), "{fact}");
