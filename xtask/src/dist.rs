@@ -80,7 +80,7 @@ impl Site {
 
     fn cargo(&self, folder: &Path) -> Result<Command> {
         let mut command = cargo_command(&self.folder.join(folder));
-        command.env("CARGO_TARGET_DIR", output_folder("dist")?);
+        command.env("CARGO_TARGET_DIR", output_folder("dist-check")?);
         for (key, value) in [("OPT_LEVEL", "0"), ("LTO", "off"), ("CODEGEN_UNITS", "16")] {
             command.env(format!("CARGO_PROFILE_RELEASE_{key}"), value);
         }
@@ -98,7 +98,8 @@ impl Site {
         for package in &self.packages {
             let archive = format!("package/{}-{}.crate", package.name, package.version);
             let mut tar = Command::new("tar");
-            tar.args(["--strip-components=1", "-xzf"]).arg(output_folder("dist")?.join(archive));
+            tar.args(["--strip-components=1", "-xzf"])
+                .arg(output_folder("dist-check")?.join(archive));
             fs::create_dir_all(self.unpacked(package))?;
             succeed(tar.current_dir(self.unpacked(package)))?;
         }

@@ -69,11 +69,11 @@ pub(crate) fn cargo(folder: &Path, arguments: &[&str]) -> Result<()> {
     succeed(cargo_command(folder).args(arguments))
 }
 
-/// The `boxwood` command to test: `given`, or else a fresh release build.
+/// The `boxwood` command to test: `given`, or else a fresh build with the profile `dist`.
 pub(crate) fn solver_binary(given: Option<&Path>) -> Result<PathBuf> {
     if let Some(path) = given {
         return path.canonicalize().with_context(|| format!("cannot find {}", path.display()));
     }
-    cargo(root(), &["build", "--release", "--package", "boxwood-cli"])?;
-    Ok(target().join("release").join(format!("boxwood{}", env::consts::EXE_SUFFIX)))
+    cargo(root(), &["build", "--profile=dist", "--package", "boxwood-cli"])?;
+    Ok(target().join("dist").join(format!("boxwood{}", env::consts::EXE_SUFFIX)))
 }
