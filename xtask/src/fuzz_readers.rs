@@ -34,6 +34,7 @@ pub(crate) struct Args {
 enum Reader {
     Smtlib,
     Minibex,
+    Nl,
     Certificate,
 }
 
@@ -43,6 +44,7 @@ impl Reader {
         match self {
             Self::Smtlib => ("smtlib", "smt2"),
             Self::Minibex => ("minibex", "mbx"),
+            Self::Nl => ("nl", "nl"),
             Self::Certificate => ("certificate", "json"),
         }
     }
@@ -112,7 +114,12 @@ fn plant_seeds(extension: &str, corpus: &Path) -> Result<()> {
 
 /// The words that the manual's page on the format sets as code, in libFuzzer's syntax.
 fn dictionary(reader: Reader) -> Result<String> {
-    let page = if reader == Reader::Certificate { "certificates.md" } else { "languages.md" };
+    let page = match reader {
+        Reader::Smtlib => "languages.md",
+        Reader::Minibex => "minibex.md",
+        Reader::Nl => "ampl.md",
+        Reader::Certificate => "certificates.md",
+    };
     let page = workspace::read(&root().join("docs").join(page))?;
     let code = page.lines().flat_map(|line| line.split('`').skip(1).step_by(2));
     let words = code.flat_map(|span| span.split([' ', '"', '\\']));

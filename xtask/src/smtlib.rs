@@ -3,6 +3,9 @@
 
 use std::ops::Range;
 
+/// The largest power that is written out as a product.
+const MAX_FACTORS: usize = 200;
+
 /// The positions of the parentheses, literals and symbols of `text`, without comments.
 pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
     let bytes = text.as_bytes();
@@ -52,22 +55,51 @@ pub(crate) fn is_check(command: &str) -> bool {
     matches!(words(command).next(), Some("check-sat" | "check-sat-assuming"))
 }
 
-/// `text` with the literal `2.` as `2.0` and the logic `QF_NLR` as `QF_NRA`; `None` if it has neither.
+/// `text` in the standard's spellings, which Yices and cvc5 insist on; `None` if it is so already.
 pub(crate) fn respell(text: &str) -> Option<String> {
-    let (mut result, mut copied) = (String::new(), 0);
-    for token in tokens(text) {
-        let word = &text[token.clone()];
-        let replacement = match word.strip_suffix('.') {
-            Some(digits) if !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit()) => {
-                format!("{word}0")
+    let spans: Vec<Range<usize>> = tokens(text).collect();
+    let word = |place: usize| spans.get(place).map_or("", |span| &text[span.clone()]);
+    let mut edits: Vec<Option<String>> = (0..spans.len()).map(|i| respell_word(word(i))).collect();
+    let mut open = Vec::new();
+    for place in 0..spans.len() {
+        match word(place) {
+            "(" => open.push(place),
+            ")" => {
+                // A whole power becomes a product.
+                let Some(start) = open.pop().filter(|start| word(start + 1) == "^") else {
+                    continue;
+                };
+                let exponent = word(place - 1).trim_end_matches(".0").trim_end_matches('.');
+                if let Ok(count @ 1..=MAX_FACTORS) = exponent.parse() {
+                    edits[start + 1] = Some("let ((|the base|".into());
+                    edits[place - 1] = Some(format!(")) (* 1{})", " |the base|".repeat(count)));
+                }
             }
-            _ if word == "QF_NLR" => "QF_NRA".to_owned(),
-            _ => continue,
-        };
-        result.extend([&text[copied..token.start], &replacement]);
-        copied = token.end;
+            _ => {}
+        }
+    }
+    let (mut result, mut copied) = (String::new(), 0);
+    for (span, edit) in spans.iter().zip(&edits) {
+        if let Some(replacement) = edit {
+            result.extend([&text[copied..span.start], replacement]);
+            copied = span.end;
+        }
     }
     (copied > 0).then(|| result + &text[copied..])
+}
+
+fn respell_word(word: &str) -> Option<String> {
+    let unsigned = word.strip_prefix('-').unwrap_or(word);
+    let is_number = unsigned.starts_with(|c: char| c.is_ascii_digit())
+        && unsigned.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    let zero = if word.ends_with('.') { "0" } else { "" };
+    match word {
+        "QF_NLR" => Some("QF_NRA".into()),
+        "atan" | "asin" | "acos" => Some(format!("arc{}", &word[1..])),
+        _ if is_number && unsigned != word => Some(format!("(- {unsigned}{zero})")),
+        _ if is_number && !zero.is_empty() => Some(format!("{word}{zero}")),
+        _ => None,
+    }
 }
 
 #[cfg(test)]
@@ -85,6 +117,8 @@ mod tests {
     fn respelling_touches_whole_tokens_only() {
         let respelled = respell("(set-logic QF_NLR)(assert (< x2. 2. |3.| 4.5))");
         assert_eq!(respelled.unwrap(), "(set-logic QF_NRA)(assert (< x2. 2.0 |3.| 4.5))");
+        let product = "(let ((|the base| (arctan (- 1.0)) )) (* 1 |the base| |the base|))";
+        assert_eq!(respell("(^ (atan -1.) 2.0)").unwrap(), product);
         assert_eq!(respell("(assert (< x 2.0)) ; in 1991."), None);
     }
 }

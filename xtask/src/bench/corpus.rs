@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::BOXWOOD;
 use super::judge::{Expected, Outcome};
 use super::results::Results;
-use crate::answer::Verdict;
+use crate::answer::{Answer, Verdict};
 use crate::{smtlib, workspace};
 
 const ANSWERS_FILE: &str = "expected.tsv";
@@ -61,6 +61,12 @@ impl Problem {
     /// A file for this problem in `folder` under `target/`, with `suffix` after its name.
     pub(super) fn scratch_file(&self, folder: &str, suffix: &str) -> Result<PathBuf> {
         Ok(workspace::output_folder(folder)?.join(self.name.replace('/', "_") + suffix))
+    }
+
+    /// Whether `answer` is only `delta-sat`, where the folder asks for an exact verdict.
+    pub(super) fn is_loosened_in(&self, answer: &Answer) -> bool {
+        self.name.starts_with("transcendental/")
+            && answer.checks.iter().any(|check| check.verdict == Verdict::DeltaSat)
     }
 
     pub(super) fn is_smtlib(&self) -> bool {

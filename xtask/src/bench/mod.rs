@@ -5,6 +5,7 @@
 mod certify;
 mod confirm;
 mod corpus;
+mod equivalence;
 mod judge;
 mod plot;
 mod restate;
@@ -26,6 +27,8 @@ use runner::Runner;
 
 /// The name of our solver in the results.
 const BOXWOOD: &str = "boxwood";
+/// The name of the other build of it.
+const BASELINE: &str = "baseline";
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -37,10 +40,13 @@ pub(crate) struct Args {
     /// Problems to run at a time
     #[arg(long, value_name = "N", default_value = "2")]
     jobs: NonZeroUsize,
-    /// Also run these solvers, on the SMT-LIB problems without an objective
+    /// Also run these solvers: SCIP on .nl models, the others on SMT-LIB problems without an objective
     #[arg(long, value_name = "PEERS", value_delimiter = ',')]
     against: Vec<Peer>,
-    /// Have z3 confirm each model, with its values in place of the declarations
+    /// Also run this other build of boxwood, such as the last release
+    #[arg(long, value_name = "PATH")]
+    baseline: Option<PathBuf>,
+    /// Have z3 confirm each model, and each eliminated formula
     #[arg(long)]
     confirm_models: bool,
     /// Ask for certificates and check them; an invalid one fails the run

@@ -12,7 +12,7 @@ use super::confirm::{Confirmation, Confirmer};
 use super::corpus::Problem;
 use super::judge::Outcome;
 use super::results::{Row, Solver};
-use super::{Args, BOXWOOD};
+use super::{Args, BASELINE, BOXWOOD, equivalence};
 use crate::answer::Answer;
 use crate::peers::{Installed, Peer};
 use crate::process::{self, Finished};
@@ -42,30 +42,68 @@ impl<'a> Runner<'a> {
 
     /// The solvers that take part, ours first.
     pub(super) fn solvers(&self) -> Vec<Solver> {
-        let version = process::first_line(Command::new(&self.binary).arg("--version"));
+        let baseline = self.args.baseline.iter().map(|binary| (BASELINE, binary));
+        let builds =
+            [(BOXWOOD, &self.binary)].into_iter().chain(baseline).map(|(name, binary)| Solver {
+                name: name.to_owned(),
+                version: process::first_line(Command::new(binary).arg("--version")),
+            });
         let peers = self.peers.iter().map(|installed| Solver {
             name: installed.peer.name().to_owned(),
             version: Some(installed.version.clone()),
         });
-        std::iter::once(Solver { name: BOXWOOD.to_owned(), version }).chain(peers).collect()
+        builds.chain(peers).collect()
     }
 
     pub(super) fn run(&self, problem: &Problem) -> Result<Vec<Row>> {
+        if let Some(published) = &problem.expected.formula {
+            return Ok(vec![self.eliminate(problem, published)?]);
+        }
         let mut rows = vec![self.run_boxwood(problem)?];
-        if !self.peers.is_empty() && problem.is_smtlib() && problem.expected.is_decision() {
-            let script = workspace::read(&problem.path)?;
-            for peer in &self.peers {
-                let row = self.run_peer(peer, problem, &script)?;
-                mark_dispute(&mut rows[0], &row);
-                rows.push(row);
-            }
+        if let Some(binary) = &self.args.baseline {
+            let finished = self.finish(self.command(binary, "--json"), problem)?;
+            rows.push(self.row(BASELINE, problem, &finished, &Answer::parse(&finished.stdout)));
+        }
+        let takes_part = |installed: &&Installed| match installed.peer {
+            Peer::Scip => problem.name.ends_with(".nl"),
+            _ => problem.is_smtlib() && problem.expected.is_decision(),
+        };
+        for peer in self.peers.iter().filter(takes_part) {
+            let row = self.run_peer(peer, problem, &workspace::read(&problem.path)?)?;
+            mark_dispute(&mut rows[0], &row);
+            rows.push(row);
         }
         Ok(rows)
     }
 
+    fn command(&self, binary: &Path, first: &str) -> Command {
+        let mut command = Command::new(binary);
+        command.args([first, "--timeout", &self.args.timeout.as_secs_f64().to_string()]);
+        command
+    }
+
+    fn finish(&self, mut command: Command, problem: &Problem) -> Result<Finished> {
+        command.args(problem.options()).args(&self.args.solver_arguments).arg(&problem.path);
+        process::run(&mut command, "", self.args.timeout + GRACE)
+    }
+
+    fn eliminate(&self, problem: &Problem, published: &str) -> Result<Row> {
+        let finished = self.finish(self.command(&self.binary, "eliminate"), problem)?;
+        let mut row = self.row(BOXWOOD, problem, &finished, &Answer::parse(&finished.stdout));
+        if row.outcome == Outcome::Unknown && finished.stdout.contains("(assert") {
+            row.outcome = Outcome::Solved;
+            let input = workspace::read(&problem.path)?;
+            let confirm = |z3| equivalence::confirm(z3, &input, &finished.stdout, published);
+            row.model = self.confirmer.as_ref().map(confirm).transpose()?;
+            if row.model == Some(Confirmation::Refuted) {
+                (row.outcome, row.note) = (Outcome::Wrong, Some("z3 refutes the formula".into()));
+            }
+        }
+        Ok(row)
+    }
+
     fn run_boxwood(&self, problem: &Problem) -> Result<Row> {
-        let mut command = Command::new(&self.binary);
-        command.args(["--json", "--timeout", &self.args.timeout.as_secs_f64().to_string()]);
+        let mut command = self.command(&self.binary, "--json");
         command.args(self.confirmer.as_ref().map(|_| "--model"));
         let certificate = self
             .args
@@ -77,8 +115,7 @@ impl<'a> Runner<'a> {
             workspace::write(path, "")?;
             command.arg("--certificate").arg(path);
         }
-        command.args(problem.options()).args(&self.args.solver_arguments).arg(&problem.path);
-        let finished = process::run(&mut command, "", self.args.timeout + GRACE)?;
+        let finished = self.finish(command, problem)?;
         let answer = Answer::parse(&finished.stdout);
         let mut row = self.row(BOXWOOD, problem, &finished, &answer);
         if let Some(path) = &certificate {
@@ -127,7 +164,7 @@ impl<'a> Runner<'a> {
 
     fn run_peer(&self, installed: &Installed, problem: &Problem, script: &str) -> Result<Row> {
         let mut path = problem.path.clone();
-        if installed.peer != Peer::Z3
+        if matches!(installed.peer, Peer::Yices | Peer::Cvc5)
             && let Some(respelled) = smtlib::respell(script)
         {
             path = problem.scratch_file("bench/respelled", "")?;
@@ -180,7 +217,7 @@ impl<'a> Runner<'a> {
             (Outcome::Crash, Some(complaint()))
         } else if finished.seconds >= self.args.timeout.as_secs_f64() {
             (Outcome::Timeout, None)
-        } else if problem.expected.is_settled_by(answer) {
+        } else if problem.expected.is_settled_by(answer) && !problem.is_loosened_in(answer) {
             (Outcome::Solved, None)
         } else if reason.is_none() && (answer.error.is_some() || !status.success()) {
             (Outcome::Error, answer.error.clone().or_else(|| Some(complaint())))

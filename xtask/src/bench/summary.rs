@@ -125,7 +125,7 @@ fn confirmations(results: &Results) -> String {
         return String::new();
     }
     let mut text = format!(
-        "\nModels: {confirmed} confirmed by z3, {restated} confirmed when restated, \
+        "\nModels and formulas: {confirmed} confirmed by z3, {restated} confirmed when restated, \
          {refuted} refuted, {undecided} undecided\n"
     );
     for (label, wanted) in [("restated", Restated), ("undecided", Undecided)] {
