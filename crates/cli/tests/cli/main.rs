@@ -1,5 +1,6 @@
 //! Tests that run the `boxwood` command as a user does.
 
+mod ampl;
 mod certificates;
 mod clients;
 mod engines;
@@ -10,6 +11,7 @@ mod optima;
 mod problems;
 mod process;
 mod quantifiers;
+mod reading;
 mod roots;
 mod schedulers;
 mod script;
