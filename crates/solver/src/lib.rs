@@ -8,6 +8,7 @@ mod options;
 mod report;
 mod shard;
 mod solver;
+mod verdicts;
 
 pub use boxwood_budget::{Budget, CancelToken, Exhausted};
 pub use boxwood_cad::Algebraic;
