@@ -86,6 +86,10 @@ pub struct Optimum {
 }
 
 impl Optimum {
+    pub(crate) fn new(status: OptimumStatus, bounds: Interval) -> Self {
+        Self { status, bounds }
+    }
+
     /// How far the optimisation got.
     pub fn status(&self) -> OptimumStatus {
         self.status
@@ -104,6 +108,9 @@ pub struct Report {
     pub(crate) reason: Option<Reason>,
     pub(crate) model: Option<Model>,
     pub(crate) optimum: Option<Optimum>,
+    /// The optima of the objectives after the first.
+    #[allow(dead_code)]
+    pub(crate) later_optima: Vec<Optimum>,
     pub(crate) solutions: Option<Solutions>,
     pub(crate) refuting_points: Vec<Vec<(Var, Rational)>>,
     pub(crate) counters: Vec<(&'static str, u64)>,
@@ -116,6 +123,7 @@ impl Report {
             reason: None,
             model: None,
             optimum: None,
+            later_optima: Vec::new(),
             solutions: None,
             refuting_points: Vec::new(),
             counters: Vec::new(),

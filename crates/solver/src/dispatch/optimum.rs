@@ -42,7 +42,7 @@ impl Job<'_> {
             }
             _ => (OptimumStatus::Open, gave_up(INCOMPLETE)),
         };
-        let optimum = Some(Optimum { status, bounds: Interval::new(found.lower(), found.upper()) });
+        let optimum = Some(Optimum::new(status, Interval::new(found.lower(), found.upper())));
         Report {
             optimum,
             model: found.model().cloned(),
