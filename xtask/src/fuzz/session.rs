@@ -1,32 +1,26 @@
 //! A solver process that answers script after script, since starting one costs more than most
 //! scripts do.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command};
+use std::io::{self, BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use crate::answer::Answer;
-use crate::process::{read_all, spawn_piped};
-
 const END_MARK: &str = "end-of-script";
-/// Commands whose reply has the end mark. Under `--json` only an error reaches standard output.
-pub(super) const ECHO_END: &str = "(echo \"end-of-script\")";
-pub(super) const ERROR_END: &str = "(assert end-of-script)";
 
 pub(super) enum Reply {
-    Answered(Answer),
-    /// The process ended, with this on its standard error.
+    /// What it printed, on standard output and standard error.
+    Answered(String),
+    /// The process ended, with these last words.
     Died(String),
     Hung,
 }
 
 pub(super) struct Session {
     command: Command,
-    end: &'static str,
     /// How long the process may stay silent.
     patience: Duration,
     process: Option<Running>,
@@ -34,13 +28,12 @@ pub(super) struct Session {
 
 struct Running {
     child: Child,
-    lines: Receiver<String>,
-    stderr: Option<JoinHandle<String>>,
+    replies: Receiver<String>,
 }
 
 impl Session {
-    pub(super) fn new(command: Command, end: &'static str, patience: Duration) -> Self {
-        Self { command, end, patience, process: None }
+    pub(super) fn new(command: Command, patience: Duration) -> Self {
+        Self { command, patience, process: None }
     }
 
     pub(super) fn restart(&mut self) {
@@ -55,42 +48,48 @@ impl Session {
         };
         let stdin = running.child.stdin.as_mut().context("the solver has no standard input")?;
         // If the process has died, its output ends too, which is handled below.
-        stdin.write_all(format!("{script}{}\n", self.end).as_bytes()).ok();
-        let mut output = String::new();
-        loop {
-            match running.lines.recv_timeout(self.patience) {
-                Ok(line) if line.contains(END_MARK) => break,
-                Ok(line) => output.extend([&line, "\n"]),
-                Err(RecvTimeoutError::Timeout) => return Ok(Reply::Hung),
-                Err(RecvTimeoutError::Disconnected) => {
-                    return running.last_words().map(Reply::Died);
-                }
-            }
-        }
+        stdin.write_all(format!("{script}(echo \"{END_MARK}\")\n").as_bytes()).ok();
+        let output = match running.replies.recv_timeout(self.patience) {
+            Err(RecvTimeoutError::Timeout) => return Ok(Reply::Hung),
+            reply => reply.unwrap_or_default(),
+        };
+        let Some((answer, _)) = output.split_once(END_MARK) else {
+            return Ok(Reply::Died(format!("{}: {}", running.child.wait()?, last_words(&output))));
+        };
         self.process = Some(running);
-        Ok(Reply::Answered(Answer::parse(&output)))
+        Ok(Reply::Answered(answer.trim_end_matches('"').into()))
     }
+}
+
+/// The place and message of a panic, or else the first lines of the output.
+pub(super) fn last_words(output: &str) -> String {
+    // What precedes this names the thread, which differs from run to run.
+    let message = output.find("panicked at").map_or(output.trim(), |start| &output[start..]);
+    message.lines().take(2).collect::<Vec<_>>().join(" ")
 }
 
 impl Running {
     fn start(command: &mut Command) -> Result<Self> {
-        let mut child = spawn_piped(command)?;
-        let stdout = child.stdout.take().context("the solver has no standard output")?;
-        let stderr = child.stderr.take();
-        let (sender, lines) = mpsc::channel();
+        // Under `--json` some answers go to standard error. One pipe keeps them in order.
+        let (output, writer) = io::pipe()?;
+        let child =
+            command.stdin(Stdio::piped()).stdout(writer.try_clone()?).stderr(writer).spawn();
+        // The pipe ends only once the command has let go of it too.
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        let child =
+            child.with_context(|| format!("cannot start {}", command.get_program().display()))?;
+        let (sender, replies) = mpsc::channel();
         thread::spawn(move || {
-            BufReader::new(stdout).lines().map_while(Result::ok).try_for_each(|l| sender.send(l))
+            let mut reply = String::new();
+            for line in BufReader::new(output).lines().map_while(Result::ok) {
+                reply.extend([&line, "\n"]);
+                if line.contains(END_MARK) {
+                    sender.send(std::mem::take(&mut reply))?;
+                }
+            }
+            sender.send(reply)
         });
-        let stderr = Some(thread::spawn(|| read_all(stderr).unwrap_or_default()));
-        Ok(Self { child, lines, stderr })
-    }
-
-    fn last_words(mut self) -> Result<String> {
-        let status = self.child.wait()?;
-        let stderr = self.stderr.take().and_then(|reader| reader.join().ok()).unwrap_or_default();
-        // What precedes this names the thread, which differs from run to run.
-        let message = stderr.find("panicked at").map_or(stderr.trim(), |start| &stderr[start..]);
-        Ok(format!("{status}: {}", message.lines().take(2).collect::<Vec<_>>().join(" ")))
+        Ok(Self { child, replies })
     }
 }
 

@@ -3,68 +3,74 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::answer::{Answer, Verdict};
+use super::referee::Outcome;
 use crate::table;
 
 #[derive(Default)]
 pub(super) struct Tally {
-    strategies: BTreeMap<String, Counts>,
-    /// For each reason given with `unknown`: how often, and the least seed that shows it.
-    reasons: BTreeMap<String, (usize, u64)>,
+    /// By engine, or by engine and strategy.
+    rows: BTreeMap<String, Counts>,
+    /// For each engine and reason given with `unknown`: how often, and the least seed that shows it.
+    reasons: BTreeMap<(String, String), (usize, u64)>,
 }
 
 #[derive(Default)]
-struct Counts {
-    formulas: usize,
-    sat: usize,
-    unsat: usize,
+pub(super) struct Counts {
+    cases: usize,
+    pub(super) sat: usize,
+    pub(super) unsat: usize,
+    pub(super) unconfirmed: usize,
     unknown: usize,
-    /// Checks that we decided and z3 did not.
-    unconfirmed: usize,
     faults: usize,
 }
 
 impl Tally {
-    pub(super) fn add_answer(&mut self, strategy: &str, seed: u64, ours: &Answer, z3: &[Verdict]) {
-        let counts = self.strategies.entry(strategy.to_owned()).or_default();
-        counts.formulas += 1;
-        for (index, check) in ours.checks.iter().enumerate() {
-            *match check.verdict {
-                Verdict::Unknown | Verdict::DeltaSat => &mut counts.unknown,
-                verdict if z3.get(index) != Some(&verdict) => &mut counts.unconfirmed,
-                Verdict::Sat => &mut counts.sat,
-                Verdict::Unsat => &mut counts.unsat,
+    pub(super) fn add_outcomes(&mut self, row: &str, seed: u64, outcomes: Vec<Outcome>) {
+        let counts = self.rows.entry(row.to_owned()).or_default();
+        counts.cases += 1;
+        for outcome in outcomes {
+            *match outcome {
+                Outcome::Sat => &mut counts.sat,
+                Outcome::Unsat => &mut counts.unsat,
+                Outcome::Unconfirmed => &mut counts.unconfirmed,
+                Outcome::Unknown(reason) => {
+                    let engine = row.split(' ').next().unwrap_or(row).to_owned();
+                    let (count, first) = self.reasons.entry((engine, reason)).or_insert((0, seed));
+                    (*count, *first) = (*count + 1, seed.min(*first));
+                    &mut counts.unknown
+                }
             } += 1;
-            if let Some(reason) = &check.reason {
-                let (count, first) = self.reasons.entry(reason.clone()).or_insert((0, seed));
-                (*count, *first) = (*count + 1, seed.min(*first));
-            }
         }
     }
 
-    pub(super) fn add_fault(&mut self, strategy: &str) {
-        let counts = self.strategies.entry(strategy.to_owned()).or_default();
-        counts.formulas += 1;
+    pub(super) fn add_fault(&mut self, row: &str) {
+        let counts = self.rows.entry(row.to_owned()).or_default();
+        counts.cases += 1;
         counts.faults += 1;
     }
 
     pub(super) fn faults(&self) -> usize {
-        self.strategies.values().map(|counts| counts.faults).sum()
+        self.rows.values().map(|counts| counts.faults).sum()
+    }
+
+    #[cfg(test)]
+    pub(super) fn row(&self, name: &str) -> &Counts {
+        &self.rows[name]
     }
 }
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let header =
-            ["Strategy", "Formulas", "Both sat", "Both unsat", "z3 unknown", "Unknown", "Faults"];
+            ["Engine", "Cases", "Right sat", "Right unsat", "Unconfirmed", "Unknown", "Faults"];
         let mut lines = vec![header.map(String::from).to_vec()];
-        for (name, c) in &self.strategies {
-            let counts = [c.formulas, c.sat, c.unsat, c.unconfirmed, c.unknown, c.faults];
+        for (name, c) in &self.rows {
+            let counts = [c.cases, c.sat, c.unsat, c.unconfirmed, c.unknown, c.faults];
             lines.push([name.clone()].into_iter().chain(counts.map(|n| n.to_string())).collect());
         }
         f.write_str(&table::markdown(&lines))?;
-        self.reasons.iter().try_for_each(|(reason, (count, seed))| {
-            writeln!(f, "{count} unknown, first at seed {seed}: {reason}")
+        self.reasons.iter().try_for_each(|((engine, reason), (count, seed))| {
+            writeln!(f, "{engine}: {count} unknown, first at seed {seed}: {reason}")
         })
     }
 }

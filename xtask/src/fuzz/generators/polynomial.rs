@@ -7,12 +7,13 @@
 
 use fastrand::Rng;
 
-use super::script::{BOOLEANS, Command, REALS, Script, Term, apply};
+use crate::fuzz::case::Case;
+use crate::fuzz::oracle::Point;
+use crate::fuzz::script::{BOOLEANS, Command, REALS, Term, apply, number, square};
 
 const RELATIONS: [&str; 9] = ["<", "<=", "<=", "=", "=", "distinct", ">=", ">=", ">"];
 
-/// The script of this seed.
-pub(super) fn generate(seed: u64) -> Script {
+pub(super) fn generate(seed: u64) -> Case {
     let mut rng = Rng::with_seed(seed);
     let dimension = [1, 2, 2, 2, 2, 3, 3, 3, 4][rng.usize(..9)];
     let point = (0..dimension).map(|_| rng.i64(-2..=2)).collect();
@@ -20,7 +21,13 @@ pub(super) fn generate(seed: u64) -> Script {
     for _ in 0..generator.rng.usize(2..=4) {
         generator.add_factors();
     }
-    generator.script()
+    let commands = generator.commands();
+    let reals = REALS.into_iter().zip(generator.point.iter().map(|&value| value.into()));
+    let point = |bits: i64| {
+        let booleans = BOOLEANS.into_iter().zip([bits % 2, bits / 2].map(Into::into));
+        Point(reals.clone().chain(booleans).collect())
+    };
+    Case::new(commands, (0..4).map(point).collect())
 }
 
 struct Generator {
@@ -31,7 +38,7 @@ struct Generator {
 }
 
 impl Generator {
-    fn script(&mut self) -> Script {
+    fn commands(&mut self) -> Vec<Command> {
         let mut commands = Vec::new();
         if self.one_in(4) {
             commands.extend((0..self.point.len()).map(|i| Command::Assert(self.range(i))));
@@ -44,7 +51,7 @@ impl Generator {
             commands.extend([Command::Check, Command::Pop, Command::Assert(self.formula(2))]);
         }
         commands.push(Command::Check);
-        Script(commands)
+        commands
     }
 
     fn formula(&mut self, depth: u32) -> Term {
@@ -72,13 +79,13 @@ impl Generator {
             1 | 2 => apply(relation, [self.variable(), self.constant()]),
             3 | 4 => apply(relation, [self.value(), self.factor()]),
             5 | 6 => apply(relation, [self.value(), self.constant()]),
-            _ => apply(relation, [self.value(), Term::Number(0)]),
+            _ => apply(relation, [self.value(), number(0)]),
         }
     }
 
     fn range(&mut self, index: usize) -> Term {
-        let lower = Term::Number(self.point[index] - self.rng.i64(0..3));
-        let upper = Term::Number(self.point[index] + self.rng.i64(0..3));
+        let lower = number(self.point[index] - self.rng.i64(0..3));
+        let upper = number(self.point[index] + self.rng.i64(0..3));
         apply("<=", [lower, Term::Variable(REALS[index]), upper])
     }
 
@@ -110,7 +117,7 @@ impl Generator {
             }
             4 => {
                 let power = vec![self.variable(); self.rng.usize(2..=3)];
-                apply("-", [apply("*", power), Term::Number(self.rng.i64(2..=3))])
+                apply("-", [apply("*", power), number(self.rng.i64(2..=3))])
             }
             // Zero for every value of the variable once the deviations are zero.
             5 => apply("+", [apply("*", [self.deviation(), self.variable()]), self.deviation()]),
@@ -132,8 +139,8 @@ impl Generator {
     fn plane_with(&self, normal: &[i64]) -> Term {
         let offset: i64 = normal.iter().zip(&self.point).map(|(a, x)| a * x).sum();
         let terms = normal.iter().zip(REALS);
-        let products = terms.map(|(&a, x)| apply("*", [Term::Number(a), Term::Variable(x)]));
-        apply("+", products.chain([Term::Number(-offset)]))
+        let products = terms.map(|(&a, x)| apply("*", [number(a), Term::Variable(x)]));
+        apply("+", products.chain([number(-offset)]))
     }
 
     /// Vanishes at the planted point half of the time.
@@ -141,7 +148,7 @@ impl Generator {
         let (mut terms, mut at_point) = (Vec::new(), 0);
         for _ in 0..self.rng.usize(1..=3) {
             let mut value = self.pick(&[-3, -2, -1, -1, 1, 1, 2, 5]);
-            let mut factors = vec![Term::Number(value)];
+            let mut factors = vec![number(value)];
             for _ in 0..self.pick(&[1, 1, 2, 2, 2, 3]) {
                 let index = self.rng.usize(..self.point.len());
                 value *= self.point[index];
@@ -150,16 +157,16 @@ impl Generator {
             at_point += value;
             terms.push(apply("*", factors));
         }
-        terms.push(if self.rng.bool() { Term::Number(-at_point) } else { self.constant() });
+        terms.push(if self.rng.bool() { number(-at_point) } else { self.constant() });
         apply("+", terms)
     }
 
     /// Mostly small; sometimes a fraction that no float holds, or too fine for one to notice.
     fn constant(&mut self) -> Term {
-        let numerator = Term::Number(self.rng.i64(-3..=3));
+        let numerator = number(self.rng.i64(-3..=3));
         match self.rng.u32(..8) {
-            0 | 1 => apply("/", [numerator, Term::Number(self.pick(&[2, 3, 10]))]),
-            2 => apply("/", [numerator, Term::Number(10i64.pow(self.rng.u32(3..=18)))]),
+            0 | 1 => apply("/", [numerator, number(self.pick(&[2, 3, 10]))]),
+            2 => apply("/", [numerator, number(10i64.pow(self.rng.u32(3..=18)))]),
             _ => numerator,
         }
     }
@@ -179,7 +186,7 @@ impl Generator {
     }
 
     fn deviation_of(&self, index: usize) -> Term {
-        apply("-", [Term::Variable(REALS[index]), Term::Number(self.point[index])])
+        apply("-", [Term::Variable(REALS[index]), number(self.point[index])])
     }
 
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
@@ -189,8 +196,4 @@ impl Generator {
     fn one_in(&mut self, odds: u32) -> bool {
         self.rng.u32(..odds) == 0
     }
-}
-
-fn square(term: Term) -> Term {
-    apply("*", [term.clone(), term])
 }
