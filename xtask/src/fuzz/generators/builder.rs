@@ -181,8 +181,9 @@ impl Builder {
 
     /// A domain for each variable but, once in `odds`, none.
     pub(super) fn domains(&mut self, odds: u32) -> Vec<Term> {
-        let names = self.variables.clone().into_iter();
-        names.filter_map(|name| (!self.one_in(odds)).then(|| self.domain(name))).collect()
+        let mut names = self.variables.clone();
+        names.retain(|_| !self.one_in(odds));
+        names.into_iter().map(|name| self.domain(name)).collect()
     }
 
     /// A formula of atoms, most often one alone.

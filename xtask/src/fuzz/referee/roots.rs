@@ -65,10 +65,13 @@ fn meets(ranges: &Point, point: &Point) -> bool {
     ranges.0.iter().all(|(name, range)| point.get(name).is_none_or(|value| value.meets(range)))
 }
 
+/// A range of a few doubles stays, since it may stand for a fixed value that is no double.
 fn middle(ranges: &Point) -> Point {
     let mut point = ranges.clone();
     for (_, range) in point.0.iter_mut().filter(|entry| !INTEGERS.contains(&entry.0)) {
-        *range = range.lower.midpoint(&range.upper).into();
+        if range.lower.to_f64().next_up().next_up().next_up() < range.upper.to_f64() {
+            *range = range.lower.midpoint(&range.upper).into();
+        }
     }
     point
 }
