@@ -32,6 +32,6 @@ pub(crate) fn run(
     run.limits.stop_if_interrupted()
 }
 
-pub(crate) fn options(_problem: &Problem, language: Language, run: &Run) -> Options {
-    run.tune(run.arguments.meaning.apply(Options::new(), language))
+pub(crate) fn options(problem: &Problem, language: Language, run: &Run) -> Options {
+    run.tune(run.arguments.meaning.apply(Options::new(), language)).with_guess(&problem.guess)
 }

@@ -37,6 +37,9 @@ pub(crate) struct Plot {
     /// Also draw the polyhedron of `boxwood linearize`
     #[arg(long)]
     pub(crate) linearize: bool,
+    /// Draw how the bounds on the optimum close over time, in place of the solutions
+    #[arg(long, conflicts_with_all = ["x", "y", "x_range", "y_range", "linearize"])]
+    pub(crate) progress: bool,
     #[command(flatten)]
     pub(crate) meaning: Meaning,
     #[command(flatten)]

@@ -1,16 +1,11 @@
-//! `boxwood plot`: the solutions on two variables as SVG, or the history tree as Graphviz DOT.
-
-mod draw;
-mod geometry;
-mod scene;
+//! `boxwood plot`: a picture in SVG, or the history tree as Graphviz DOT.
 
 use std::time::Instant;
 
 use boxwood::expr::Expander;
 use boxwood::syntax::Problem;
-use boxwood::{Budget, Options, Sort, Var, icp};
+use boxwood::{Budget, Options, Var, icp};
 
-use self::scene::Scene;
 use crate::arguments::Plot;
 use crate::failure::Failure;
 use crate::input::Input;
@@ -20,6 +15,9 @@ use crate::output::statistics;
 
 /// Work for a history tree, which stays small enough to lay out: about 0.1 s.
 const TREE_WORK: u64 = 10_000_000;
+
+/// As in the library.
+const DEFAULT_BOXES: usize = 1000;
 
 type Counters = Vec<(&'static str, u64)>;
 
@@ -33,12 +31,16 @@ pub(crate) fn run(input: &Input, arguments: &Plot) -> Result<(), Failure> {
         if wants_tree {
             return history_tree(problem, &budget.with_work(TREE_WORK));
         }
-        let axes = choose_axes(&problem, arguments)?;
-        let options = arguments.search.apply(arguments.meaning.apply(Options::new(), language));
-        let scene = Scene::new(problem, axes, arguments, options, &budget)?;
-        let picture =
-            draw::svg(&scene).map_err(|error| Failure::Output(std::io::Error::other(error)))?;
-        Ok((picture, scene.counters))
+        let options = &arguments.search.apply(arguments.meaning.apply(Options::new(), language));
+        let drawn = match arguments.progress {
+            true => boxwood_plot::Plot::draw_progress(problem, options, &budget),
+            false => choices(arguments).draw(problem, options, &budget),
+        };
+        match drawn {
+            Ok(picture) => Ok((picture.svg().into(), picture.counters().to_vec())),
+            Err(boxwood_plot::Error::Choice(cause)) => Err(Failure::Usage(cause)),
+            Err(error) => Err(Failure::Invalid(None, error.to_string())),
+        }
     })?;
     if arguments.stats {
         statistics::print(&counters, start.elapsed())?;
@@ -47,24 +49,12 @@ pub(crate) fn run(input: &Input, arguments: &Plot) -> Result<(), Failure> {
     limits.stop_if_interrupted()
 }
 
-/// The positions, among the problem's variables, of the two to draw.
-fn choose_axes(problem: &Problem, arguments: &Plot) -> Result<[usize; 2], Failure> {
-    let Problem { terms, variables, .. } = problem;
-    let named = |name: &Option<String>| {
-        let find = |name: &String| variables.iter().position(|&var| terms.name(var) == name);
-        let unknown =
-            |name: &String| Failure::Usage(format!("the problem has no variable {name:?}"));
-        name.as_ref().map(|name| find(name).ok_or_else(|| unknown(name))).transpose()
-    };
-    let (x, y) = (named(&arguments.x)?, named(&arguments.y)?);
-    let is_free = |&place: &usize| {
-        terms.sort(variables[place]) != Sort::Bool && ![x, y].contains(&Some(place))
-    };
-    let mut others = (0..variables.len()).filter(is_free);
-    match (x.or_else(|| others.next()), y.or_else(|| others.next())) {
-        (Some(x), Some(y)) if x != y => Ok([x, y]),
-        _ => Err(Failure::Usage("a plot needs two different numeric variables".into())),
-    }
+fn choices(arguments: &Plot) -> boxwood_plot::Plot {
+    boxwood_plot::Plot::new()
+        .with_axes(arguments.x.as_deref(), arguments.y.as_deref())
+        .with_window(arguments.x_range, arguments.y_range)
+        .with_polyhedron(arguments.linearize)
+        .with_solutions(arguments.search.solutions(Some(DEFAULT_BOXES)))
 }
 
 fn history_tree(problem: Problem, budget: &Budget) -> Result<(String, Counters), Failure> {

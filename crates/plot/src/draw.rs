@@ -4,8 +4,8 @@ use boxwood::icp::BoxKind;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
-use super::geometry::{self, Point};
-use super::scene::Scene;
+use crate::geometry::{self, Point};
+use crate::scene::{Line, Scene};
 
 const SIZE: (u32, u32) = (780, 620);
 const LEGEND_WIDTH: u32 = 150;
@@ -13,8 +13,18 @@ const FONT: (&str, u32) = ("sans-serif", 16);
 
 const DISCARDED: Paint =
     Paint { name: "discarded", fill: RGBColor(238, 238, 238), line: RGBColor(190, 190, 190) };
-const CURVE: RGBColor = RGBColor(20, 20, 20);
-const POLYHEDRON: RGBColor = RGBColor(123, 50, 148);
+const ENCLOSURE: Paint =
+    Paint { name: "enclosure", fill: RGBColor(222, 235, 247), line: RGBColor(158, 190, 225) };
+/// Each with its name in the legend and its width, from the bottom up.
+const LINES: [(Line, &str, RGBColor, u32); 7] = [
+    (Line::Zero, "zero", RGBColor(150, 150, 150), 1),
+    (Line::Contour, "contour", RGBColor(0, 120, 90), 1),
+    (Line::Constraint, "constraint", RGBColor(20, 20, 20), 1),
+    (Line::Function, "function", RGBColor(20, 20, 20), 2),
+    (Line::Polyhedron, "linearisation", RGBColor(123, 50, 148), 2),
+    (Line::LowerBound, "lower bound", RGBColor(0, 114, 178), 2),
+    (Line::UpperBound, "upper bound", RGBColor(213, 94, 0), 2),
+];
 const OPTIMUM: RGBColor = RGBColor(213, 94, 0);
 const REGIONS: [(BoxKind, Paint); 3] = [
     (
@@ -54,7 +64,7 @@ struct Canvas<'a, 'b> {
     legend: Vec<(&'static str, RGBColor)>,
 }
 
-pub(super) fn svg(scene: &Scene) -> Result<String, DrawingAreaErrorKind<std::io::Error>> {
+pub(crate) fn svg(scene: &Scene) -> Result<String, DrawingAreaErrorKind<std::io::Error>> {
     let mut text = String::new();
     draw(scene, SVGBackend::with_string(&mut text, SIZE))?;
     Ok(text)
@@ -85,13 +95,14 @@ impl Canvas<'_, '_> {
         let of_kind =
             |kind| scene.boxes.iter().filter(move |found| found.0 == kind).map(|found| found.1);
         self.rectangles(scene.explored.iter().copied(), &DISCARDED)?;
+        self.rectangles(scene.enclosure.iter().copied(), &ENCLOSURE)?;
         for (kind, paint) in &REGIONS {
             self.rectangles(of_kind(*kind), paint)?;
         }
-        self.lines(scene.curves.iter().copied(), "constraint", CURVE, 1)?;
-        let next = scene.polyhedron.iter().cycle().skip(1);
-        let edges = scene.polyhedron.iter().zip(next).map(|(&from, &to)| [from, to]);
-        self.lines(edges, "linearisation", POLYHEDRON, 2)?;
+        for (kind, name, colour, width) in LINES {
+            let segments = scene.lines.iter().filter(|line| line.0 == kind).map(|line| line.1);
+            self.lines(segments, name, colour, width)?;
+        }
         for (kind, name, colour) in POINTS {
             self.dots(of_kind(kind).map(|[x, y]| (x.mid(), y.mid())), name, colour)?;
         }

@@ -2,26 +2,51 @@
 
 use boxwood::Interval;
 
-pub(super) type Point = (f64, f64);
+pub(crate) type Point = (f64, f64);
 /// The ranges of the horizontal and the vertical variable.
-pub(super) type Rectangle = [Interval; 2];
+pub(crate) type Rectangle = [Interval; 2];
 
 /// Cells along each side of the grid on which curves are traced.
-pub(super) const GRID: usize = 160;
+pub(crate) const GRID: usize = 160;
 
-pub(super) fn corners([x, y]: Rectangle) -> [Point; 4] {
+pub(crate) fn corners([x, y]: Rectangle) -> [Point; 4] {
     [(x.lo(), y.lo()), (x.hi(), y.lo()), (x.hi(), y.hi()), (x.lo(), y.hi())]
 }
 
+/// The point that lies `step` of `steps` along a range.
+pub(crate) fn along(range: Interval, step: usize, steps: usize) -> f64 {
+    range.lo() + range.width() * (step as f64 / steps as f64)
+}
+
+/// The nodes of the grid, row by row.
+pub(crate) fn grid([x, y]: Rectangle) -> impl Iterator<Item = Point> {
+    let row =
+        move |row| (0..=GRID).map(move |column| (along(x, column, GRID), along(y, row, GRID)));
+    (0..=GRID).flat_map(row)
+}
+
+/// The part of a segment whose height is in `range`.
+pub(crate) fn visible(segment: [Point; 2], range: Interval) -> Option<[Point; 2]> {
+    let cut = |[from, to]: [Point; 2], side: &dyn Fn(Point) -> f64| match [from, to]
+        .map(|end| side(end) >= 0.0)
+    {
+        [true, true] => Some([from, to]),
+        [false, false] => None,
+        [keeps_first, _] => Some([
+            if keeps_first { from } else { to },
+            crossing((from, side(from)), (to, side(to)))?,
+        ]),
+    };
+    let finite = Some(segment).filter(|ends| ends.iter().all(|end| end.1.is_finite()))?;
+    cut(cut(finite, &|(_, y)| y - range.lo())?, &|(_, y)| range.hi() - y)
+}
+
 /// Segments along which `function` is zero, by marching squares.
-pub(super) fn zero_curve(
+pub(crate) fn zero_curve(
     window: Rectangle,
     mut function: impl FnMut(Point) -> f64,
 ) -> Vec<[Point; 2]> {
-    let along = |range: Interval, step| range.lo() + range.width() * (step as f64 / GRID as f64);
-    let nodes = (0..=GRID).flat_map(|row| (0..=GRID).map(move |column| (column, row)));
-    let points = nodes.map(|(column, row)| (along(window[0], column), along(window[1], row)));
-    let samples: Vec<(Point, f64)> = points.map(|point| (point, function(point))).collect();
+    let samples: Vec<(Point, f64)> = grid(window).map(|point| (point, function(point))).collect();
     let mut segments = Vec::new();
     for cell in (0..GRID * GRID).map(|cell| cell + cell / GRID) {
         let ring =
@@ -38,7 +63,7 @@ pub(super) fn zero_curve(
 }
 
 /// The part of a convex polygon where the affine function `side` is not negative.
-pub(super) fn clip(polygon: &[Point], side: impl Fn(Point) -> f64) -> Vec<Point> {
+pub(crate) fn clip(polygon: &[Point], side: impl Fn(Point) -> f64) -> Vec<Point> {
     let mut kept = Vec::new();
     for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
         kept.extend((side(from) >= 0.0).then_some(from));
