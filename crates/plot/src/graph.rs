@@ -27,8 +27,14 @@ pub(crate) fn scene(mut problem: Problem, axis: usize, view: &View) -> Result<Sc
     let found = || solutions.boxes().iter().map(|found| (found.kind(), found.bounds()[axis]));
     let domain = solutions.explored().first().filter(|_| solutions.boxes().is_empty());
     let shown = found().map(|(_, range)| range).chain(domain.map(|bounds| bounds[axis]));
-    let width =
-        view.ranges[0].unwrap_or_else(|| scene::frame(shown.chain(best.map(Interval::point))));
+    let width = view.ranges[0].unwrap_or_else(|| {
+        let frame = scene::frame(shown.chain(best.map(Interval::point)));
+        // Beyond its domain an objective may do anything, which would set the scale.
+        let feasible =
+            found().map(|(_, range)| range).reduce(Interval::hull).filter(|_| best.is_some());
+        let inside = feasible.map(|range| range.intersect(frame));
+        inside.filter(|range| range.width() > 0.5 * frame.width()).unwrap_or(frame)
+    });
 
     let terms = &*solver.context().terms();
     let tape =
