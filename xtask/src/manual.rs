@@ -20,4 +20,8 @@ macro_rules! pages {
     };
 }
 
+#[cfg(doctest)]
+#[doc = include_str!("released/examples-0.1.0.md")]
+mod released_examples {}
+
 pages!(certificates "certificates.md", crates "crates.md", exists_forall "exists-forall.md");
