@@ -1,7 +1,6 @@
 //! The batch machine: its memory layout, its instructions and their execution on any kernel.
 
 use crate::round::formulas::{self, Ends};
-use crate::round::residual::Residual;
 use crate::round::{Exact, Rounding};
 use crate::{Binary, Interval, Unary};
 
@@ -17,31 +16,6 @@ pub(crate) trait Lanes: Rounding<Self::Vector> {
     fn store(self, vector: Self::Vector, target: &mut [f64]);
     fn any_nan(self, a: Self::Vector, b: Self::Vector, c: Self::Vector, d: Self::Vector) -> bool;
     fn all_positive(self, a: Self::Vector) -> bool;
-}
-
-impl Lanes for Residual {
-    type Vector = f64;
-    const WIDTH: usize = 1;
-
-    #[inline(always)]
-    fn load(self, source: &[f64]) -> f64 {
-        source[0]
-    }
-
-    #[inline(always)]
-    fn store(self, vector: f64, target: &mut [f64]) {
-        target[0] = vector;
-    }
-
-    #[inline(always)]
-    fn any_nan(self, a: f64, b: f64, c: f64, d: f64) -> bool {
-        a.is_nan() | b.is_nan() | c.is_nan() | d.is_nan()
-    }
-
-    #[inline(always)]
-    fn all_positive(self, a: f64) -> bool {
-        a > 0.0
-    }
 }
 
 /// One interval for each of [`PACK`] boxes.
@@ -132,7 +106,10 @@ impl Instruction {
             }),
             Operation::Unary(Unary::Abs) => each!(|[a, ..]| Some(formulas::magnitude(r, a, zero))),
             Operation::Unary(Unary::Powi(n @ 1..)) => {
-                each!(|[a, ..]| Some(formulas::power(r, a, n.unsigned_abs().into(), zero)));
+                each!(|[a, ..]| {
+                    let power = formulas::power(r, a, n.unsigned_abs().into(), zero);
+                    if r.any_nan(power.0, power.1, zero, zero) { None } else { Some(power) }
+                });
             }
             Operation::Unary(Unary::Sqrt) => each!(|[a, ..]| {
                 let root = (r.sqrt_down(r.max(zero, a.0)), r.sqrt_up(a.1));

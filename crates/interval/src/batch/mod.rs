@@ -27,7 +27,7 @@ pub(crate) mod lanes;
 pub use builder::{Builder, Value};
 
 use self::lanes::{Instruction, Lanes, PACK, Pack, Register};
-use crate::round::residual::Residual;
+use crate::round::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use crate::round::vector::{Avx2, Avx512};
 use crate::{Interval, Kernel};
@@ -113,7 +113,7 @@ impl Program {
             ),
             _ => None,
         };
-        vectorised.unwrap_or_else(|| self.run(Residual, boxes));
+        vectorised.unwrap_or_else(|| self.run(Portable, boxes));
         for lane in 0..boxes {
             let read = |output: &Register| self.memory[output.pack(lane / PACK)].get(lane % PACK);
             values.extend(self.outputs.iter().map(read));

@@ -7,6 +7,7 @@
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod embedded;
 pub(crate) mod formulas;
+pub(crate) mod portable;
 pub(crate) mod residual;
 #[cfg(test)]
 mod tests;
