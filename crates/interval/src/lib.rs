@@ -12,6 +12,7 @@ mod interval;
 mod kernel;
 mod long;
 mod mid_rad;
+mod point;
 mod power;
 mod reverse;
 pub mod round;

@@ -3,9 +3,8 @@
 //! Whole powers multiply non-negative numbers with directed rounding, so they are exact whenever
 //! the result is a float. A root is guessed in floating point, then proved by raising it to the power.
 
-use crate::Interval;
-use crate::elementary::around;
 use crate::round::{Rounding, formulas, with_rounding};
+use crate::{Interval, point};
 
 /// `x^n` for a non-negative number.
 fn point_power(x: f64, n: u64) -> Interval {
@@ -24,7 +23,7 @@ fn point_root(x: f64, n: u64) -> Interval {
         let root = point_root(x * point_power(scale, n).lo, n);
         return Interval::raw(root.lo / scale, root.hi / scale);
     }
-    let guess = guess_root(x, n);
+    let guess = point::guess_root(x, n);
     let (mut lo, mut hi) = (guess, guess);
     let mut step = guess - guess.next_down();
     while point_power(lo, n).hi > x {
@@ -37,16 +36,6 @@ fn point_root(x: f64, n: u64) -> Interval {
         step *= 1.5;
     }
     Interval::raw(lo, hi)
-}
-
-fn guess_root(x: f64, n: u64) -> f64 {
-    if n == 3 {
-        return pxfm::f_cbrt(x);
-    }
-    // 1/n is inexact, and the logarithm of x magnifies its error. A Newton step removes that.
-    let rough = pxfm::f_pow(x, 1.0 / n as f64);
-    let correction = (x / point_power(rough, n).lo - 1.0) / n as f64;
-    if correction.abs() < 1e-12 { rough + rough * correction } else { rough }
 }
 
 /// Bounds on `x^y` for `x >= 0`, extended to zero and infinite operands by limits.
@@ -63,29 +52,11 @@ fn corner_power(x: f64, y: f64) -> Interval {
     }
     let side =
         if (x > 1.0) == (y > 0.0) { Interval::ONE.and_above() } else { Interval::new(0.0, 1.0) };
-    let power = finite_power(x, y).intersect(side);
+    let power = if y == 0.5 { Interval::point(x).sqrt() } else { point::pow(x, y) }.intersect(side);
     if y.abs() <= 64.0 && f64::from(y as i32) == y {
         power.intersect(Interval::point(x).powi(y as i32))
     } else {
         power
-    }
-}
-
-/// `pxfm` 0.1.30 gets some subnormal powers wrong, so those are squared from normal ones. It also
-/// returns NaN for the reciprocal square root of a huge number.
-fn finite_power(x: f64, y: f64) -> Interval {
-    let ordinary = y.abs() < 30.0 && (1e-9..1e9).contains(&x);
-    let binary_exponent = if ordinary { 0.0 } else { y * pxfm::f_log2(x) };
-    if y == 0.5 {
-        Interval::point(x).sqrt()
-    } else if y == -0.5 && x > 1e290 {
-        Interval::point(x).sqrt().recip()
-    } else if binary_exponent < -1080.0 {
-        Interval::raw(0.0, 0.0_f64.next_up())
-    } else if binary_exponent < -1021.0 {
-        around(pxfm::f_pow(x, 0.5 * y)).sqr()
-    } else {
-        around(pxfm::f_pow(x, y))
     }
 }
 
@@ -130,7 +101,7 @@ impl Interval {
         self.positive_power(n.unsigned_abs()).recip()
     }
 
-    /// A whole power, with `0^0 = 1`, at most one ulp too wide, or six near underflow.
+    /// A whole power, with `0^0 = 1`, at most one ulp too wide.
     #[must_use]
     pub fn pown(self, exponent: i32) -> Self {
         if (0..=2).contains(&exponent) {

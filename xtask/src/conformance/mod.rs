@@ -1,4 +1,4 @@
-//! Runs the interval crate on test vectors in the ITL format of ITF1788.
+//! Runs the interval crate on test vectors in the ITL format of ITF1788, and against MPFR.
 //!
 //! A vector gives the tightest result. Ours must contain it, and must equal it for the operations
 //! that are documented as tightest. Vectors that are not run are counted.
@@ -7,7 +7,7 @@ mod itl;
 mod operations;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use boxwood_interval::{Interval, Kernel};
@@ -26,7 +26,11 @@ const ERRATA: [(&str, &str); 2] = [
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// A folder of `.itl` files.
-    folder: PathBuf,
+    #[arg(required_unless_present = "mpfr")]
+    folder: Option<PathBuf>,
+    /// Compare every function with MPFR on this many points each. Needs MPFR's headers, or else m4.
+    #[arg(long, value_name = "POINTS")]
+    mpfr: Option<u64>,
     /// Also print each vector whose result is more than this many ulps too wide.
     #[arg(long, value_name = "ULPS")]
     show_over: Option<u64>,
@@ -53,8 +57,31 @@ enum Excess {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
+    if let Some(folder) = &args.folder {
+        run_vectors(folder, args.show_over)?;
+    }
+    args.mpfr.map_or(Ok(()), compare_with_mpfr)
+}
+
+/// Runs the program in `mpfr/`, a package of its own so that nothing else needs the C libraries.
+fn compare_with_mpfr(points: u64) -> Result<()> {
+    let cargo = |verb: &str, features: &str| {
+        let mut command = workspace::cargo_command(workspace::root());
+        command.args([verb, "--release", "--target-dir", "target/mpfr", "--features", features]);
+        command.args(["--manifest-path", "xtask/src/conformance/mpfr/Cargo.toml"]);
+        command
+    };
+    let is_installed = cargo("build", "system").output()?.status.success();
+    if !is_installed {
+        eprintln!("no usable MPFR is installed; building it takes some minutes");
+    }
+    let features = if is_installed { "system" } else { "" };
+    workspace::succeed(cargo("run", features).arg("--").arg(points.to_string()))
+}
+
+fn run_vectors(folder: &Path, show_over: Option<u64>) -> Result<()> {
     let mut tallies: BTreeMap<String, Tally> = BTreeMap::new();
-    let mut files = workspace::entries(&args.folder)?;
+    let mut files = workspace::entries(folder)?;
     files.retain(|path| path.extension().is_some_and(|extension| extension == "itl"));
     for path in files {
         for (line, mut statement) in itl::statements(&workspace::read(&path)?) {
@@ -65,7 +92,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             }
             let name = statement.split_whitespace().next().unwrap_or_default();
             let tally = tallies.entry(name.to_owned()).or_default();
-            let remark = tally.record(&statement, args.show_over).context(place.clone())?;
+            let remark = tally.record(&statement, show_over).context(place.clone())?;
             if let Some(remark) = remark {
                 eprintln!("{place}: {statement}: {remark}");
             }
@@ -75,7 +102,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let failed: usize = tallies.values().map(|tally| tally.failed).sum();
     ensure!(failed == 0, "{failed} vectors failed");
     let any_ran = tallies.values().any(|tally| tally.enclosed > 0);
-    ensure!(any_ran, "{} holds no vector that can be run", args.folder.display());
+    ensure!(any_ran, "{} holds no vector that can be run", folder.display());
     Ok(())
 }
 

@@ -137,12 +137,13 @@ fn secant(f: Unary, x: Interval, curvature: Interval) -> Option<(f64, Interval)>
 pub(super) fn touching_point(f: Unary, x: Interval, slope: f64) -> f64 {
     let side = x.mid().signum();
     let guess = match f {
-        Unary::Exp => pxfm::f_log(slope),
+        Unary::Exp => Interval::point(slope).ln().lo,
         Unary::Ln => slope.recip(),
         Unary::Sqrt => 0.25 / (slope * slope),
         Unary::Recip => side / (-slope).sqrt(),
         Unary::Powi(n @ (..0 | 3..)) => {
-            side * pxfm::f_pow((slope / f64::from(n)).abs(), (f64::from(n) - 1.0).recip())
+            let exponent = Interval::point((f64::from(n) - 1.0).recip());
+            side * Interval::point((slope / f64::from(n)).abs()).powf(exponent).lo
         }
         _ => f64::NAN,
     };

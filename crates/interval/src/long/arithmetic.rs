@@ -185,10 +185,17 @@ impl LongInterval {
         self.odd(|x| (x + x.whole(1).scaled(-1)).floor())
     }
 
-    /// The nearest whole number. A half gives both of its neighbours.
+    /// The nearest whole number, with halves going to the even one.
     pub(crate) fn round_ties_even(&self) -> Self {
-        let half = self.whole(1).scaled(-1);
-        (self + &half).floor().hull(&(self - half).ceil())
+        self.monotone(|x| {
+            let half = x.whole(1).scaled(-1);
+            let (below, above) = ((x - &half).ceil(), (x + half).floor());
+            match x.is_exact() && below.is_exact() && above.is_exact() {
+                true if below.scaled(-1).is_whole() => below,
+                true => above,
+                false => below.hull(&above),
+            }
+        })
     }
 
     /// -1, 0 or 1, by the sign of a member.

@@ -7,6 +7,7 @@
 use std::f64::consts::LOG2_E;
 
 use super::{GUARD, LongInterval, Magnitude};
+use crate::point;
 
 /// Exponentials take arguments below 2 to this power.
 const ARGUMENT_BITS: u32 = 39;
@@ -132,7 +133,7 @@ impl LongInterval {
     }
 
     /// Whether the only member is a whole number.
-    fn is_whole(&self) -> bool {
+    pub(super) fn is_whole(&self) -> bool {
         self.is_exact()
             && self.mantissa.trailing_zeros().is_none_or(|zeros| self.exponent + zeros as i64 >= 0)
     }
@@ -176,17 +177,23 @@ impl LongInterval {
             return Self::unknown();
         }
         self.odd(|x| {
-            if x.is_zero() {
-                return x.clone();
+            if !x.is_positive() {
+                return if x.is_zero() { x.clone() } else { Self::unknown() };
             }
-            let root = (x.guarded(GUARD).narrow_ln() / x.whole(n.into())).narrow_exp();
-            if !(x.is_exact() && root.bounded) {
-                return root;
+            let degree = i64::from(n);
+            if n > 1000 {
+                return (x.guarded(GUARD).narrow_ln() / x.whole(degree)).narrow_exp();
             }
-            // An exact root has an n-th of the bits.
-            let unit = root.top() - (x.mantissa.bits() / u64::from(n)) as i64 - 2;
-            let short = Self::exact(root.scaled(-unit).nearest_integer(), unit, x.precision);
-            if (short.powi(n.into()) - x).is_zero() { short } else { root }
+            // With a guess g and z = 1 - g^n / x, the root is g (1 - z)^(-1/n): a binomial series.
+            let scale = x.top().div_euclid(degree);
+            let guess = point::guess_root(x.scaled(-scale * degree).to_f64(), n.into());
+            let guess = Self::from_f64(guess, x.precision).scaled(scale);
+            let (z, n) = ((x - guess.powi(degree)) / x, u64::from(n));
+            if guess.is_positive() {
+                z.series(|k| (n * (k - 1) + 1, n * k)) * guess
+            } else {
+                Self::unknown()
+            }
         })
     }
 

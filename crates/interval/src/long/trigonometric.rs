@@ -29,7 +29,7 @@ impl LongInterval {
     }
 
     /// For an exact number, some `k` modulo 4 and `x - k π/2`, which is within about ±π/4.
-    pub(crate) fn quarter_turns(&self) -> (u64, Self) {
+    fn quarter_turns(&self) -> (u64, Self) {
         if self.top() <= 0 {
             return (0, self.clone());
         }

@@ -1,9 +1,9 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use boxwood_interval::{Binary, Continuity, Interval, Unary};
+use boxwood_interval::{Binary, Continuity, Interval, LongInterval, Unary};
 use fastrand::Rng;
 
-use crate::{BINARY, interval_around, planted, unary_functions};
+use crate::{BINARY, interval_around, planted, samples, unary_functions};
 
 /// An interval that contains all of `value`.
 fn covering(value: Interval, rng: &mut Rng) -> Interval {
@@ -73,6 +73,60 @@ fn values_agree_with_the_standard_library() {
                 "{f:?} at {point:e} in {x:?}"
             );
         }
+    }
+}
+
+/// Ours must hold the long interval's enclosure, and be at most an ulp wider on each side.
+#[track_caller]
+fn assert_close(ours: Interval, long: &LongInterval, case: impl Fn() -> String) {
+    if long.is_bounded() {
+        let tight = long.to_interval();
+        let wide = Interval::new(tight.lo().next_down(), tight.hi().next_up());
+        // The long interval may straddle a double that the value is all but equal to.
+        let holds = tight.is_subset(ours)
+            || !long.is_exact()
+                && Interval::point(tight.mid()).is_interior(tight)
+                && ours.contains(tight.mid());
+        assert!(holds && ours.is_subset(wide), "{}: {ours:?} against {long}", case());
+    }
+}
+
+#[test]
+fn values_hold_the_long_intervals_in_every_range() {
+    let mut rng = Rng::with_seed(10);
+    let long = |x: f64| LongInterval::from_f64(x, 200);
+    // Here libraries that claim to round correctly have been seen to miss by more than an ulp.
+    let hard = [0.322_887_080_701_033_1, -708.5, -709.3, -720.0, -744.9, 709.78, -310.5, -1070.3];
+    for &f in Unary::PLAIN {
+        let random = (0..400).map(|i| match i % 4 {
+            0 => (2.0 * rng.f64() - 1.0) * [1.0, 40.0, 760.0][rng.usize(..3)],
+            _ => samples::float(&mut rng),
+        });
+        for x in random.chain(hard) {
+            assert_close(f.apply(x.into()), &f.apply_long(&long(x)), || format!("{f:?} at {x:e}"));
+        }
+    }
+    for _ in 0..2000 {
+        let (a, b) = (samples::float(&mut rng), samples::float(&mut rng));
+        let near_the_ends = (1520.0 * rng.f64() - 760.0) / a.abs().ln().abs().max(1e-17);
+        for (f, b) in [(Binary::Atan2, b), (Binary::Powf, b), (Binary::Powf, near_the_ends)] {
+            let value = f.apply_long(&long(a), &long(b));
+            assert_close(f.apply(a.into(), b.into()), &value, || format!("{f:?} at {a:e}, {b:e}"));
+        }
+    }
+}
+
+#[test]
+fn exact_values_stay_exact() {
+    use Unary::*;
+    let zero =
+        [ExpM1, Ln1p, Sin, Tan, Asin, Atan, Sinh, Tanh, Asinh, Atanh, Erf].map(|f| (f, 0.0, 0.0));
+    let one = [Exp, Exp2, Exp10, Cos, Cosh].map(|f| (f, 0.0, 1.0));
+    let at_one = [Ln, Log2, Log10, Acos, Acosh].map(|f| (f, 1.0, 0.0));
+    let whole =
+        [(Exp2, -1074.0, 5e-324), (Log2, 8.0, 3.0), (Log10, 1e22, 22.0), (Root(3), -27.0, -3.0)];
+    for (f, x, y) in [&zero[..], &one, &at_one, &whole].concat() {
+        assert_eq!(f.apply(x.into()), Interval::point(y), "{f:?} at {x}");
     }
 }
 

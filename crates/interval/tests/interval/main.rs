@@ -1,4 +1,4 @@
-//! Seeded tests against exact rationals, planted points and, under `gmp`, MPFR.
+//! Seeded tests against exact rationals, planted points and long intervals.
 
 mod affine;
 mod arithmetic;
@@ -6,8 +6,6 @@ mod batch;
 mod exact;
 mod functions;
 mod long;
-#[cfg(feature = "gmp")]
-mod mpfr;
 mod samples;
 mod text;
 
