@@ -1,17 +1,21 @@
 #![doc = include_str!("../README.md")]
 
+mod account;
 mod arithmetic;
+mod built_in;
 mod cdcl;
 #[cfg(feature = "certificate")]
 mod certify;
 mod check;
 mod engine;
 mod functions;
+mod integers;
 mod mcsat;
 mod model;
 mod module;
 mod modules;
 mod options;
+mod parts;
 mod portfolio;
 mod preprocess;
 mod problem;

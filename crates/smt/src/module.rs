@@ -5,8 +5,9 @@ use boxwood_expr::Constraint;
 use boxwood_interval::ExactInterval;
 use boxwood_num::Rational;
 use boxwood_poly::{Monomial, Var};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
-use crate::cdcl::Conjunction;
 use crate::sat::Literal;
 use crate::{Meaning, Problem, Value};
 
@@ -81,6 +82,19 @@ impl DerivedBound {
     pub fn reasons(&self) -> &[Literal] {
         &self.reasons
     }
+}
+
+/// A conjunction that the search has proposed, with what is known about it.
+#[derive(Debug, Default)]
+pub(crate) struct Conjunction {
+    pub(crate) number: u64,
+    /// Sorted, as is `fixed`.
+    pub(crate) literals: Vec<Literal>,
+    pub(crate) fixed: Vec<Literal>,
+    /// An assignment that needs only these literals.
+    pub(crate) booleans: Vec<bool>,
+    pub(crate) linear_values: IndexMap<Monomial, Rational, FxBuildHasher>,
+    pub(crate) bounds: Vec<DerivedBound>,
 }
 
 /// A module's view of the search.

@@ -35,6 +35,9 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) precision: Option<Rational>,
     pub(crate) division: Division,
+    /// Leaves quotients and nested polynomials as written, for interval methods.
+    #[allow(dead_code)]
+    pub(crate) keeps_terms: bool,
 }
 
 impl Options {

@@ -74,3 +74,17 @@ impl Report {
         &self.counters
     }
 }
+
+/// Adds counters to those of the same names. The highest degree is the one that is no sum.
+pub(crate) fn add_counters(totals: &mut Vec<(&'static str, u64)>, more: Vec<(&'static str, u64)>) {
+    if totals.is_empty() {
+        return *totals = more;
+    }
+    for (name, count) in more {
+        match totals.iter_mut().find(|total| total.0 == name) {
+            Some(total) if name == "smt.degree" => total.1 = total.1.max(count),
+            Some(total) => total.1 += count,
+            None => totals.push((name, count)),
+        }
+    }
+}

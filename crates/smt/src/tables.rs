@@ -86,6 +86,34 @@ impl<K: Dense, V> Index<K> for Table<V> {
     }
 }
 
+/// The positions in a sorted list of terms. It costs in proportion to the list, not to the arena.
+pub(crate) enum Places<'a> {
+    /// The index of the first term, and the positions from that index on.
+    Dense(usize, Vec<u32>),
+    Sparse(&'a [Term]),
+}
+
+impl<'a> Places<'a> {
+    pub(crate) fn new(sorted: &'a [Term]) -> Self {
+        const MAX_SLOTS_PER_TERM: usize = 32;
+        let [first, last] = [sorted.first(), sorted.last()].map(|t| t.map_or(0, |t| t.index()));
+        if last - first > MAX_SLOTS_PER_TERM * sorted.len() {
+            return Self::Sparse(sorted);
+        }
+        let mut positions = vec![0; last - first + 1];
+        (0..).zip(sorted).for_each(|(position, term)| positions[term.index() - first] = position);
+        Self::Dense(first, positions)
+    }
+
+    /// The term must be in the list.
+    pub(crate) fn of(&self, term: Term) -> usize {
+        match self {
+            Self::Dense(first, positions) => positions[term.index() - first] as usize,
+            Self::Sparse(sorted) => sorted.partition_point(|&other| other < term),
+        }
+    }
+}
+
 /// Neighbouring indices that share a hash table.
 const SHARD_WIDTH: usize = 256;
 

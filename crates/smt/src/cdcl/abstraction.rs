@@ -12,7 +12,7 @@ use crate::Problem;
 use crate::sat::Literal;
 
 /// `variable ~ threshold`, for the positive literal.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct LinearAtom {
     pub(super) variable: Variable,
     pub(super) relation: Relation,
@@ -46,6 +46,13 @@ impl LinearAtom {
         })))
     }
 
+    /// Whether an estimate of a whole variable lies in the gap between the atom and its negation.
+    pub(super) fn straddles(&self, estimate: f64) -> bool {
+        let offset = estimate - self.estimate;
+        let inward = if self.relation == Relation::Less { -offset } else { offset };
+        self.is_whole && self.relation != Relation::Equal && 0.0 < inward && inward < 1.0
+    }
+
     /// The atom's truth, if a bound on its variable settles it.
     pub(super) fn truth_under(&self, side: Side, bound: &Bound) -> Option<bool> {
         let inward = if side == Side::Lower { Sign::Positive } else { Sign::Negative };
@@ -58,7 +65,7 @@ impl LinearAtom {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Abstraction {
     pub(super) columns: IndexMap<Monomial, Variable, FxBuildHasher>,
     rows: FxHashMap<Vec<(Variable, Rational)>, Variable>,

@@ -1,30 +1,19 @@
-//! A conjunction that the search has proposed, with what is known about it.
+//! Filling in a conjunction from the search, and trying the simplex's point on it.
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::{Rational, Relation};
 use boxwood_poly::{Monomial, Var};
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
 
 use super::linear::Linear;
+use crate::module::Conjunction;
 use crate::sat::{Literal, Solver, Variable};
-use crate::{DerivedBound, Problem, Value};
-
-#[derive(Debug, Default)]
-pub(crate) struct Conjunction {
-    pub(super) number: u64,
-    /// Sorted, as is `fixed`.
-    pub(crate) literals: Vec<Literal>,
-    pub(crate) fixed: Vec<Literal>,
-    /// An assignment that needs only these literals.
-    pub(super) booleans: Vec<bool>,
-    pub(crate) linear_values: IndexMap<Monomial, Rational, FxBuildHasher>,
-    pub(crate) bounds: Vec<DerivedBound>,
-}
+use crate::{Problem, Value};
 
 impl Conjunction {
-    pub(super) fn new(number: u64, literals: Vec<Literal>) -> Self {
-        Self { number, literals, ..Self::default() }
+    /// The next conjunction. It takes over the table of values, which `refresh` overwrites.
+    pub(super) fn succeeded_by(self, literals: Vec<Literal>) -> Self {
+        let (number, linear_values) = (self.number + 1, self.linear_values);
+        Self { number, literals, linear_values, ..Self::default() }
     }
 
     /// Copies what the search knows, so that modules can go on while it moves elsewhere.

@@ -23,7 +23,7 @@ enum Because {
     Row(Cause),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Linear {
     simplex: Simplex,
     abstraction: Abstraction,
@@ -276,8 +276,8 @@ impl Theory for Linear {
     /// Whatever the simplex's point says of the atom, so that the decision needs no pivot.
     fn phase(&self, variable: Variable) -> Option<bool> {
         let atom = self.atoms.get(variable.index())?.as_ref()?;
-        let position =
-            Sign::from(self.simplex.estimate(atom.variable).partial_cmp(&atom.estimate)?);
-        (position != Sign::Zero).then(|| atom.relation.holds(position))
+        let estimate = self.simplex.estimate(atom.variable);
+        let position = Sign::from(estimate.partial_cmp(&atom.estimate)?);
+        (position != Sign::Zero && !atom.straddles(estimate)).then(|| atom.relation.holds(position))
     }
 }

@@ -3,7 +3,7 @@
 use boxwood_budget::{Budget, Exhausted};
 use rustc_hash::FxHashSet;
 
-use crate::portfolio::Account;
+use crate::account::Account;
 use crate::sat::Literal;
 use crate::strategy::Procedure;
 use crate::{Context, Module, Outcome, Step};

@@ -9,10 +9,10 @@ use boxwood_budget::{Budget, Exhausted};
 use boxwood_poly::Var;
 
 use super::assignment::Reason;
-use super::search::{Conflict, Search};
+use super::search::{Conflict, ModelConstruction};
 use crate::sat::Literal;
 
-impl Search {
+impl ModelConstruction {
     /// Learns a clause and backtracks. Returns false if the clauses are infeasible.
     pub(super) fn learn(&mut self, conflict: Conflict, budget: &Budget) -> Result<bool, Exhausted> {
         let falsified = match conflict {

@@ -4,11 +4,11 @@ use boxwood_budget::Budget;
 use boxwood_poly::Var;
 
 use super::assignment::Reason;
-use super::search::Search;
+use super::search::ModelConstruction;
 use crate::Problem;
 use crate::sat::{Literal, Variable};
 
-impl Search {
+impl ModelConstruction {
     pub(super) fn load(&mut self, problem: &Problem, budget: &Budget) {
         let mut images = vec![None; problem.boolean_count()];
         let mut units = Vec::new();

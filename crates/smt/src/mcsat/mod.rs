@@ -7,7 +7,8 @@
 //!
 //! Every learnt clause follows from the problem and from valid clauses, so the empty clause proves
 //! infeasibility. The order of the real variables follows their activity, like that of the
-//! Boolean ones.
+//! Boolean ones. An integer variable is treated as real, and a model that gives it a fraction adds
+//! the clause that it lies on one side of that fraction or the other.
 
 mod analysis;
 mod assignment;
@@ -18,7 +19,7 @@ mod vocabulary;
 
 use boxwood_budget::{Budget, Exhausted};
 
-use self::search::Search;
+use self::search::ModelConstruction;
 use crate::strategy::Catalogue;
 use crate::{Answer, Engine, Problem, Step};
 
@@ -31,15 +32,17 @@ pub(crate) fn register(catalogue: &mut Catalogue) {
 
 struct Mcsat {
     seed: u64,
-    search: Option<Search>,
+    search: Option<ModelConstruction>,
 }
 
 impl Engine for Mcsat {
     fn run(&mut self, problem: &Problem, budget: &Budget) -> Result<Answer, Exhausted> {
-        self.search.get_or_insert_with(|| Search::new(problem, self.seed, budget)).run(budget)
+        self.search
+            .get_or_insert_with(|| ModelConstruction::new(problem, self.seed, budget))
+            .run(problem, budget)
     }
 
     fn counters(&self) -> Vec<(&'static str, u64)> {
-        self.search.as_ref().map_or_else(Vec::new, Search::counters)
+        self.search.as_ref().map_or_else(Vec::new, ModelConstruction::counters)
     }
 }

@@ -9,6 +9,7 @@ use boxwood_poly::Var;
 use super::assignment::{Assignment, Reason};
 use super::clauses::Clauses;
 use super::vocabulary::Vocabulary;
+use crate::integers::{Branch, MAX_BRANCHES};
 use crate::sat::{Literal, Order, Variable};
 use crate::{Answer, Problem, Value};
 
@@ -20,6 +21,7 @@ const RESTART_UNIT: u64 = 8;
 /// A restart assigns every real variable again, so it also waits for this many values of each.
 const RESTART_SAMPLES: u64 = 8;
 const FIRST_CLAUSE_LIMIT: usize = 500;
+const BRANCHES_PER_MODEL: usize = 4;
 
 /// What stops propagation.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +37,7 @@ struct Level {
     real: Option<Var>,
 }
 
-pub(super) struct Search {
+pub(super) struct ModelConstruction {
     pub(super) arithmetic: Trail,
     pub(super) vocabulary: Vocabulary,
     pub(super) assignment: Assignment,
@@ -61,9 +63,10 @@ pub(super) struct Search {
     clause_limit: usize,
     step_limit: u64,
     abandoned: u64,
+    branches: u64,
 }
 
-impl Search {
+impl ModelConstruction {
     pub(super) fn new(problem: &Problem, seed: u64, budget: &Budget) -> Self {
         let mut search = Self {
             arithmetic: Trail::new(),
@@ -86,6 +89,7 @@ impl Search {
             clause_limit: FIRST_CLAUSE_LIMIT,
             step_limit: FIRST_STEP_LIMIT,
             abandoned: 0,
+            branches: 0,
         };
         search.grow();
         search.load(problem, budget);
@@ -107,10 +111,21 @@ impl Search {
         self.clauses.reserve(count);
     }
 
-    pub(super) fn run(&mut self, budget: &Budget) -> Result<Answer, Exhausted> {
+    pub(super) fn run(&mut self, problem: &Problem, budget: &Budget) -> Result<Answer, Exhausted> {
         while !self.is_refuted {
             match budget.share(self.step_limit, |budget| self.step(budget)) {
-                Ok(true) => return self.model(budget),
+                Ok(true) => {
+                    let values = self.values(budget)?;
+                    let branches = self.branches_on(&values, problem);
+                    if branches.is_empty() {
+                        return Ok(self.model(values));
+                    }
+                    if self.branches > MAX_BRANCHES {
+                        return Ok(Answer::Unknown);
+                    }
+                    self.backtrack(0);
+                    branches.iter().for_each(|branch| self.add_branch(branch, budget));
+                }
                 Ok(false) => {}
                 Err(_) => {
                     // The step may have stopped halfway through a level.
@@ -287,17 +302,44 @@ impl Search {
         }
     }
 
-    fn model(&self, budget: &Budget) -> Result<Answer, Exhausted> {
-        let values = self
-            .arithmetic
-            .model(budget)?
-            .into_iter()
-            .map(|(var, value)| (var, Value::Number(value)));
+    fn values(&self, budget: &Budget) -> Result<Vec<(Var, Value)>, Exhausted> {
+        let values = self.arithmetic.model(budget)?.into_iter();
+        Ok(values.map(|(var, value)| (var, Value::Number(value))).collect())
+    }
+
+    fn model(&self, values: Vec<(Var, Value)>) -> Answer {
         let truth = |index| self.assignment.value(Variable::new(index).positive()) == Some(true);
-        Ok(Answer::Satisfied {
-            values: values.collect(),
-            booleans: (0..self.boolean_count).map(truth).collect(),
-        })
+        Answer::Satisfied { values, booleans: (0..self.boolean_count).map(truth).collect() }
+    }
+
+    /// Branches on the integer variables that got fractions first. Later ones often follow.
+    fn branches_on(&self, values: &[(Var, Value)], problem: &Problem) -> Vec<Branch> {
+        let mut integers: Vec<_> = values.iter().filter(|v| problem.is_integer(v.0)).collect();
+        integers.sort_by_key(|(var, _)| self.vocabulary.level_of(*var));
+        let branches = integers.into_iter().filter_map(|(var, value)| Branch::on(*var, value));
+        branches.take(BRANCHES_PER_MODEL).collect()
+    }
+
+    /// The search must be at level 0.
+    fn add_branch(&mut self, branch: &Branch, budget: &Budget) {
+        self.branches += 1;
+        budget.record(200 + 10 * self.reals.len() as u64);
+        let mut clause = Vec::new();
+        for (polynomial, relation) in branch.sides() {
+            let fact = self.arithmetic.fact(&polynomial, relation, budget);
+            let literal = self.literal(fact);
+            self.order.insert(literal.variable());
+            match self.assignment.value(literal) {
+                Some(true) => return,
+                Some(false) => {}
+                None => clause.push(literal),
+            }
+        }
+        match clause[..] {
+            [] => self.is_refuted = true,
+            [unit] => self.assignment.set(unit, Reason::Decision),
+            _ => drop(self.clauses.add(clause, None)),
+        }
     }
 
     pub(super) fn counters(&self) -> Vec<(&'static str, u64)> {

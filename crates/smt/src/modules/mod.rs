@@ -4,6 +4,7 @@ mod coverings;
 mod equalities;
 mod handelman;
 mod icp;
+mod integers;
 mod lemmas;
 mod search;
 mod substitution;
@@ -12,6 +13,7 @@ use crate::strategy::Catalogue;
 
 pub(crate) fn register(catalogue: &mut Catalogue) {
     icp::register(catalogue);
+    integers::register(catalogue);
     lemmas::register(catalogue);
     equalities::register(catalogue);
     handelman::register(catalogue);

@@ -3,10 +3,13 @@
 //! so that an exponent or divisor given this way is seen to be constant.
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::{Node, Sort, Term, Terms};
+use boxwood_expr::{Division, Node, Sort, Term, Terms};
 use boxwood_num::{Rational, Relation};
 use boxwood_poly::Var;
 use rustc_hash::FxHashMap;
+
+use super::quotients::Quotients;
+use crate::tables::Places;
 
 const WORK_PER_NODE: u64 = 12;
 
@@ -22,31 +25,37 @@ pub(super) struct Import {
 pub(super) fn copy(
     source: &Terms,
     assertions: &[Term],
+    division: Division,
     budget: &Budget,
 ) -> Result<Import, Exhausted> {
     let constants = constants(source, assertions);
     let order = source.reachable(assertions);
-    // Zeroed memory costs nothing until it is touched, however much else the source holds.
-    let (mut places, mut copies) = (vec![0; source.len()], Vec::with_capacity(order.len()));
+    let (places, mut copies) = (Places::new(&order), Vec::with_capacity(order.len()));
     let (mut terms, mut variables, mut divisions) = (Terms::new(), Vec::new(), Vec::new());
+    let mut quotients = Quotients::new(source, assertions, &order, division);
     let mut children = Vec::new();
-    for term in order {
+    for &term in &order {
         children.clear();
-        children.extend(source.children(term).iter().map(|child| copies[places[child.index()]]));
+        children.extend(source.children(term).iter().map(|&child| copies[places.of(child)]));
         budget.spend(WORK_PER_NODE + children.len() as u64)?;
         let copy = match source.as_variable(term).and_then(|variable| constants.get(&variable)) {
             Some(&value) => terms.number(value.clone()),
-            None => copy_node(source, term, &children, &mut terms),
+            None => (quotients.as_mut())
+                .and_then(|quotients| quotients.rewrite(source, term, &children, &mut terms))
+                .unwrap_or_else(|| copy_node(source, term, &children, &mut terms)),
         };
         match source.node(term) {
             Node::Variable(variable) => variables.push((variable, copy)),
             Node::Div(..) => divisions.push((term, copy)),
             _ => {}
         }
-        places[term.index()] = copies.len();
         copies.push(copy);
     }
-    let roots = assertions.iter().map(|root| copies[places[root.index()]]).collect();
+    let mut roots: Vec<_> = assertions.iter().map(|&root| copies[places.of(root)]).collect();
+    if let Some(quotients) = quotients {
+        roots.extend(quotients.definitions);
+        divisions.extend(quotients.by_zero);
+    }
     Ok(Import { terms, roots, variables, divisions })
 }
 

@@ -14,6 +14,7 @@ mod opaque;
 mod origin;
 mod plan;
 mod polynomials;
+mod quotients;
 mod signs;
 mod simplify;
 mod solution;
@@ -34,7 +35,7 @@ pub(crate) fn run<'a>(
     options: &'a Options,
     budget: &Budget,
 ) -> Result<Option<(Problem, Origin<'a>)>, Exhausted> {
-    let import = import::copy(terms, assertions, budget)?;
+    let import = import::copy(terms, assertions, options.division, budget)?;
     let lowered = lowering::lower(import.terms, &import.roots, options, budget)?;
     let mut simplifier = simplify::Simplifier::new(lowered.terms, lowered.atoms, lowered.clauses);
     if !simplifier.run(budget)? {

@@ -81,3 +81,19 @@ pub(super) fn atom(
     };
     atoms.polynomial(&(Polynomial::from(&form) - Polynomial::constant(whole.into())), relation)
 }
+
+/// `p >= 1` for `p > 0` over the integers, and `p <= -1` for `p < 0`. Other literals stay.
+pub(super) fn weakened(atoms: &mut Atoms, terms: &Terms, literal: Literal) -> Literal {
+    let (polynomial, step, weak) = match atoms.comparison(literal) {
+        Some((polynomial, Relation::Greater)) => (polynomial, -1, Relation::GreaterEqual),
+        Some((polynomial, Relation::Less)) => (polynomial, 1, Relation::LessEqual),
+        _ => return literal,
+    };
+    let is_integer = |variable| terms.sort(variable) == Sort::Int;
+    if !polynomial.terms().iter().flat_map(|term| term.0.variables()).all(is_integer) {
+        return literal;
+    }
+    // The coefficients of an atom are whole.
+    let shifted = polynomial + Polynomial::constant(Rational::from(step));
+    atom(atoms, terms, &shifted, weak)
+}

@@ -3,7 +3,7 @@
 use std::ops::Bound;
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::Terms;
+use boxwood_expr::{Sort, Terms};
 use boxwood_num::{Rational, Relation, Sign};
 use boxwood_poly::{Monomial, Polynomial, Var};
 use smallvec::smallvec;
@@ -61,11 +61,12 @@ impl Simplifier {
     }
 
     /// The problem, with only the atoms that are left, and the eliminated variables. Each of
-    /// `literals` is replaced by its counterpart, or by its value if it is gone.
+    /// `literals` is replaced by its value if that is known, and otherwise by its counterpart.
     pub(super) fn finish<'a>(
         mut self,
         literals: impl Iterator<Item = &'a mut Literal>,
     ) -> (Problem, Vec<(Var, Polynomial)>) {
+        self.weaken_integer_literals();
         let facts = self.facts.literals.iter().filter(|&&fact| self.atoms.is_arithmetic(fact));
         let units =
             facts.chain(&[TRUE]).map(|&fact| Clause { guard: None, literals: smallvec![fact] });
@@ -82,13 +83,37 @@ impl Simplifier {
             clause.literals.iter_mut().for_each(|literal| *literal = image(*literal));
         }
         for literal in literals {
-            *literal = if self.facts.contains(*literal) { TRUE } else { image(*literal) };
+            *literal = match images[literal.variable().index()] {
+                _ if self.facts.contains(*literal) => TRUE,
+                _ if self.facts.contains(!*literal) => FALSE,
+                FALSE => atoms.boolean(),
+                _ => image(*literal),
+            };
         }
         let boolean_count = atoms.len();
         (
             Problem { terms: self.terms, atoms, clauses: self.clauses, boolean_count },
             self.definitions,
         )
+    }
+
+    /// The methods for products treat integers as reals, so they gain from `p >= 1` for `p > 0`.
+    /// The simplex rounds for itself, and would only have more atoms to decide.
+    fn weaken_integer_literals(&mut self) {
+        let mut literals = self.clauses.iter().flat_map(|clause| &clause.literals);
+        let is_nonlinear =
+            |&l: &Literal| self.atoms.comparison(l).is_some_and(|c| !c.0.is_linear());
+        if (0..self.terms.variable_count()).any(|v| self.terms.sort(Var::new(v)) == Sort::Int)
+            && (literals.any(is_nonlinear) || self.facts.literals.iter().any(is_nonlinear))
+        {
+            for literal in self.clauses.iter_mut().flat_map(|clause| &mut clause.literals) {
+                *literal = signs::weakened(&mut self.atoms, &self.terms, *literal);
+            }
+            for clause in &mut self.clauses {
+                clause.literals.sort_unstable();
+                clause.literals.dedup();
+            }
+        }
     }
 
     /// The variables of the clauses and of the arithmetic facts, in order.
@@ -173,6 +198,7 @@ impl Simplifier {
             facts.push(if is_replaced { self.rewrite(literal, &values, budget)? } else { literal });
         }
         for fact in facts {
+            let fact = signs::weakened(&mut self.atoms, &self.terms, fact);
             changed |= !old_facts.contains(fact);
             if !self.facts.add(fact) {
                 self.facts.add(FALSE);

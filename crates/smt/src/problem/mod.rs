@@ -5,7 +5,7 @@ mod atoms;
 pub(crate) use atoms::{Atoms, FALSE, TRUE, as_threshold};
 use boxwood_expr::{Constraint, Sort, Term, Terms};
 use boxwood_num::Relation;
-use boxwood_poly::Var;
+use boxwood_poly::{Polynomial, Var};
 use smallvec::SmallVec;
 
 use crate::sat::Literal;
@@ -56,6 +56,11 @@ impl Problem {
     /// Whether the variable ranges over the integers.
     pub fn is_integer(&self, variable: Var) -> bool {
         self.terms.sort(variable) == Sort::Int
+    }
+
+    /// Whether the polynomial has only integer variables.
+    pub(crate) fn is_over_integers(&self, polynomial: &Polynomial) -> bool {
+        polynomial.terms().iter().flat_map(|term| term.0.variables()).all(|v| self.is_integer(v))
     }
 
     /// The number of Boolean variables in the clauses, atoms included.

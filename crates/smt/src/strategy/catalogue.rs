@@ -1,10 +1,9 @@
-//! The built-in steps by name, and the text that selects them.
+//! Steps by name, and the text that selects them.
 
 use std::str::FromStr;
 
 use super::Step;
-use super::shares::{SHARES, has_few_variables};
-use crate::{mcsat, modules};
+use super::shares::{SHARES, starts_with_coverings};
 
 /// Why a text is not a strategy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -76,28 +75,21 @@ type Builder = fn(&mut Parameters) -> Result<Step, StrategyError>;
 pub(crate) struct Catalogue(Vec<(&'static str, Builder)>);
 
 impl Catalogue {
-    pub(super) fn built_in() -> Self {
-        let mut catalogue = Self::default();
-        modules::register(&mut catalogue);
-        mcsat::register(&mut catalogue);
-        catalogue
-    }
-
     pub(crate) fn add(&mut self, name: &'static str, build: Builder) {
         self.0.push((name, build));
     }
 
-    pub(super) fn default_steps(&self) -> Vec<Step> {
-        let first = self.step("coverings").map(|step| step.when(has_few_variables));
+    pub(crate) fn default_steps(&self) -> Vec<Step> {
+        let first = self.step("coverings").map(|step| step.when(starts_with_coverings));
         let rest = SHARES.iter().map(|share| match self.step(share.name) {
-            Ok(step) if share.name == "coverings" => Ok(step.when(|p| !has_few_variables(p))),
+            Ok(step) if share.name == "coverings" => Ok(step.when(|p| !starts_with_coverings(p))),
             step => step,
         });
         [first].into_iter().chain(rest).flatten().collect()
     }
 
     /// Reads `name:key=value:...`. Every step takes the key `weight`.
-    pub(super) fn step(&self, text: &str) -> Result<Step, StrategyError> {
+    pub(crate) fn step(&self, text: &str) -> Result<Step, StrategyError> {
         let mut parts = text.split(':');
         let name = parts.next().unwrap_or_default();
         let Some((_, build)) = self.0.iter().find(|entry| entry.0 == name) else {

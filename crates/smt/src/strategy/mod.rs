@@ -5,7 +5,6 @@ mod profile;
 mod shares;
 
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
 pub use catalogue::StrategyError;
@@ -85,15 +84,6 @@ impl fmt::Debug for Step {
     }
 }
 
-impl FromStr for Step {
-    type Err = StrategyError;
-
-    /// Reads a built-in step with its parameters, such as `icp:weight=50`.
-    fn from_str(text: &str) -> Result<Self, StrategyError> {
-        Catalogue::built_in().step(text)
-    }
-}
-
 /// The steps that follow CDCL and the simplex, which always run.
 ///
 /// ```
@@ -120,30 +110,5 @@ impl Strategy {
     pub fn then(mut self, step: Step) -> Self {
         self.steps.push(step);
         self
-    }
-}
-
-impl Default for Strategy {
-    /// Every built-in step, cheap ones first. It is complete for polynomials over the reals.
-    fn default() -> Self {
-        Self { steps: Catalogue::built_in().default_steps() }
-    }
-}
-
-impl FromStr for Strategy {
-    type Err = StrategyError;
-
-    /// Reads steps separated by commas. `default` stands for the default steps.
-    fn from_str(text: &str) -> Result<Self, StrategyError> {
-        let catalogue = Catalogue::built_in();
-        let mut steps = Vec::new();
-        for step in text.split(',').map(str::trim) {
-            match step {
-                "simplex" => {}
-                "default" => steps.extend(catalogue.default_steps()),
-                _ => steps.push(catalogue.step(step)?),
-            }
-        }
-        Ok(Self { steps })
     }
 }

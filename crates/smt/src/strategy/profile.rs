@@ -17,6 +17,8 @@ pub struct Profile {
     is_conjunction: bool,
     has_terms: bool,
     has_integers: bool,
+    has_reals: bool,
+    is_bilinear: bool,
 }
 
 impl Profile {
@@ -24,7 +26,7 @@ impl Profile {
         let is_conjunction = problem.clauses().all(|clause| clause.len() == 1);
         let mut profile = Self { is_conjunction, ..Self::default() };
         let mut occurs = vec![false; problem.variable_count()];
-        let mut terms = Vec::new();
+        let (mut terms, mut has_square) = (Vec::new(), false);
         for index in 0..problem.boolean_count() {
             match problem.meaning(Variable::new(index).positive()) {
                 Meaning::Boolean => continue,
@@ -34,8 +36,10 @@ impl Profile {
                     profile.degree = profile.degree.max(polynomial.degree());
                     profile.monomials += polynomial.terms().len();
                     profile.equalities += usize::from(constraint.relation() == Relation::Equal);
-                    let variables = polynomial.terms().iter().flat_map(|(m, _)| m.variables());
-                    variables.for_each(|variable| occurs[variable.index()] = true);
+                    for &(variable, n) in polynomial.terms().iter().flat_map(|(m, _)| m.powers()) {
+                        occurs[variable.index()] = true;
+                        has_square |= n > 1;
+                    }
                 }
             }
             profile.atoms += 1;
@@ -45,7 +49,9 @@ impl Profile {
         for variable in (0..occurs.len()).filter(|&index| occurs[index]).map(Var::new) {
             profile.variables += 1;
             profile.has_integers |= problem.is_integer(variable);
+            profile.has_reals |= !problem.is_integer(variable);
         }
+        profile.is_bilinear = profile.degree == 2 && !has_square;
         profile
     }
 
@@ -87,5 +93,15 @@ impl Profile {
     /// Whether an integer variable occurs.
     pub fn has_integers(&self) -> bool {
         self.has_integers
+    }
+
+    /// Whether a real variable occurs.
+    pub(crate) fn has_reals(&self) -> bool {
+        self.has_reals
+    }
+
+    /// Whether there are products, and each is of two different variables.
+    pub(crate) fn is_bilinear(&self) -> bool {
+        self.is_bilinear
     }
 }

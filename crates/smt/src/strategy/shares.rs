@@ -7,59 +7,84 @@ use super::Profile;
 
 /// With at most this many variables, coverings almost always answer, and sooner than anything else.
 const FEW_VARIABLES: usize = 8;
+/// With at most this many, they hardly ever need help.
+const VERY_FEW_VARIABLES: usize = 3;
+/// From this many terms on, projection is dear however few the variables.
+const MANY_TERMS: usize = 500;
 /// From this many atoms on, a problem with disjunctions has too many conjunctions to study each.
 const MANY_ATOMS: usize = 300;
+/// From this many variables on, no complete method is likely to finish on products.
+const MANY_VARIABLES: usize = 30;
 
 pub(super) struct Share {
     pub(super) name: &'static str,
     /// The counter of its work.
     pub(super) counter: &'static str,
-    /// For a problem with: transcendental atoms; up to 3 variables; few; more, or many terms; many atoms.
-    weights: [u32; 5],
+    weights: Weights,
 }
 
-const fn share(name: &'static str, counter: &'static str, weights: [u32; 5]) -> Share {
-    Share { name, counter, weights }
+/// A step's weight on each kind of problem.
+struct Weights {
+    /// Some atom is not polynomial.
+    terms: u32,
+    /// Very few variables, and not many terms.
+    tiny: u32,
+    /// Few variables, and not many terms.
+    small: u32,
+    /// Any other conjunction, or not many atoms.
+    large: u32,
+    /// Many atoms, with disjunctions.
+    boolean: u32,
+    /// In place of the last two, where there are many variables and each product is of two different
+    /// ones, so that values for some of them leave a linear problem.
+    bilinear: Option<u32>,
 }
 
-/// In the order of the default strategy, but for coverings on few variables, which come first.
-pub(super) static SHARES: [Share; 10] = [
-    share("icp", "icp.work", [2000, 100, 100, 100, 40]),
-    share("lemmas", "lemmas.work", [25, 15, 50, 100, 100]),
-    share("equalities", "equalities.work", [10, 5, 30, 30, 10]),
-    share("handelman", "handelman.work", [25, 50, 100, 100, 25]),
-    share("search", "search.work", [25, 5, 50, 200, 100]),
-    share("substitution", "substitution.work", [25, 30, 50, 30, 5]),
-    share("coverings", "coverings.work", [100, 1000, 600, 300, 10]),
-    share("mcsat", "mcsat.work", [100, 100, 300, 300, 1000]),
-    share("local-search", "local-search.work", [25, 5, 25, 200, 200]),
-    share("domains", "domains.work", [1, 1, 10, 10, 10]),
-];
+macro_rules! shares {
+    ($($name:literal { $($kind:ident: $weight:expr),* })*) => {
+        &[$(Share {
+            name: $name,
+            counter: concat!($name, ".work"),
+            weights: Weights { $($kind: $weight),* },
+        }),*]
+    };
+}
 
-/// The weight of `domains` on what looks like an instance of Farkas' lemma: a large quadratic
-/// system, rich in equations. Its models mostly have multipliers in a small set.
-const FARKAS_WEIGHT: u32 = 1200;
-/// From this many terms on, projection is dear however few the variables.
-const MANY_TERMS: usize = 500;
+/// In the order of the default strategy, but see [`starts_with_coverings`].
+pub(super) static SHARES: &[Share] = shares! {
+    "divisibility" { terms: 25,   tiny: 200,  small: 200, large: 50,  boolean: 20,   bilinear: None }
+    "icp"          { terms: 2000, tiny: 100,  small: 100, large: 100, boolean: 40,   bilinear: None }
+    "lemmas"       { terms: 25,   tiny: 15,   small: 50,  large: 100, boolean: 100,  bilinear: None }
+    "equalities"   { terms: 10,   tiny: 5,    small: 30,  large: 30,  boolean: 10,   bilinear: None }
+    "handelman"    { terms: 25,   tiny: 50,   small: 100, large: 100, boolean: 25,   bilinear: None }
+    "search"       { terms: 25,   tiny: 5,    small: 50,  large: 200, boolean: 100,  bilinear: None }
+    "substitution" { terms: 25,   tiny: 30,   small: 50,  large: 30,  boolean: 5,    bilinear: None }
+    "coverings"    { terms: 100,  tiny: 1000, small: 600, large: 300, boolean: 10,   bilinear: None }
+    "ranges"       { terms: 0,    tiny: 1500, small: 900, large: 200, boolean: 20,   bilinear: None }
+    "mcsat"        { terms: 100,  tiny: 100,  small: 300, large: 300, boolean: 1000, bilinear: None }
+    "local-search" { terms: 25,   tiny: 5,    small: 25,  large: 200, boolean: 200,  bilinear: None }
+    "domains"      { terms: 1,    tiny: 1,    small: 10,  large: 10,  boolean: 10,   bilinear: Some(1200) }
+};
 
-pub(super) fn has_few_variables(profile: &Profile) -> bool {
-    !profile.has_terms() && profile.variables() <= FEW_VARIABLES
+/// Whether coverings go before all other steps. They do where they are likely to give the answer,
+/// which over the integers a real solution is not.
+pub(super) fn starts_with_coverings(profile: &Profile) -> bool {
+    !profile.has_terms() && !profile.has_integers() && profile.variables() <= FEW_VARIABLES
 }
 
 impl Share {
     pub(super) fn weight(&self, profile: &Profile) -> u32 {
-        let is_farkas = profile.degree() == 2
-            && !profile.is_conjunction()
-            && 8 * profile.equalities() >= profile.atoms();
-        let kind = match profile.variables() {
-            _ if profile.has_terms() => 0,
-            30.. if self.name == "domains" && is_farkas => return FARKAS_WEIGHT,
-            ..=FEW_VARIABLES if profile.monomials() >= MANY_TERMS => 3,
-            0..=3 => 1,
-            4..=FEW_VARIABLES => 2,
-            _ if profile.is_conjunction() || profile.atoms() < MANY_ATOMS => 3,
-            _ => 4,
-        };
-        self.weights[kind]
+        let Weights { terms, tiny, small, large, boolean, bilinear } = self.weights;
+        let is_sparse = profile.monomials() < MANY_TERMS;
+        let is_bilinear = profile.is_bilinear() && !profile.is_conjunction();
+        match (profile.variables(), bilinear) {
+            _ if profile.has_terms() => terms,
+            (..=VERY_FEW_VARIABLES, _) if is_sparse => tiny,
+            (..=FEW_VARIABLES, _) if is_sparse => small,
+            (..=FEW_VARIABLES, _) => large,
+            (MANY_VARIABLES.., Some(weight)) if is_bilinear => weight,
+            _ if profile.is_conjunction() || profile.atoms() < MANY_ATOMS => large,
+            _ => boolean,
+        }
     }
 }

@@ -4,6 +4,9 @@
 //! product of the signs. Multiplied out, the conclusion is linear in the monomials, so the simplex
 //! can use it. Signs, monotonicity, tangent planes, secants and products of bounds differ only in
 //! the factors, which are chosen so that the point satisfies the premises and not the conclusion.
+//!
+//! An integer factor with a fractional value gets a branch in place of a tangent, since only the
+//! tangents at whole points settle a product of integers.
 
 mod point;
 mod product;
@@ -32,15 +35,16 @@ struct Lemmas {
 
 impl Module for Lemmas {
     fn check(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
-        let products = rules::violated(&Point::new(context, budget)?, &mut self.rng, budget)?;
-        if products.is_empty() {
+        let (products, branches) =
+            rules::violated(&Point::new(context, budget)?, &mut self.rng, budget)?;
+        if products.is_empty() && branches.is_empty() {
             return Ok(Outcome::Unknown);
         }
         self.rounds += 1;
-        self.lemmas += products.len() as u64;
-        Ok(Outcome::Lemmas(
-            products.into_iter().map(|product| product.into_clause(context)).collect(),
-        ))
+        let mut clauses: Vec<_> = products.into_iter().map(|p| p.into_clause(context)).collect();
+        clauses.extend(branches.iter().map(|branch| branch.clause(context.problem).to_vec()));
+        self.lemmas += clauses.len() as u64;
+        Ok(Outcome::Lemmas(clauses))
     }
 
     fn counters(&self) -> Vec<(&'static str, u64)> {

@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::product::Product;
 use crate::Context;
+use crate::integers::Branch;
 
 /// An asserted constraint.
 pub(super) type Fact<'a> = (&'a Polynomial, Relation);
@@ -16,6 +17,8 @@ pub(super) struct Point<'a> {
     context: &'a Context<'a>,
     /// Monomials with a wrong value, in constraints that the true values violate.
     pub(super) wrong: Vec<Monomial>,
+    /// The polynomials of those constraints, where they have only integer variables.
+    pub(super) wrong_over_integers: Vec<&'a Polynomial>,
     /// The linear constraints on each variable.
     pub(super) facts_on: FxHashMap<Var, Vec<Fact<'a>>>,
     /// For a monomial `m`, each variable `x` for which `m x` occurs in a constraint.
@@ -24,8 +27,9 @@ pub(super) struct Point<'a> {
 
 impl<'a> Point<'a> {
     pub(super) fn new(context: &'a Context<'a>, budget: &Budget) -> Result<Self, Exhausted> {
-        let (facts_on, cofactors) = Default::default();
-        let mut point = Self { context, wrong: Vec::new(), facts_on, cofactors };
+        let (wrong_over_integers, facts_on, cofactors) = Default::default();
+        let mut point =
+            Self { context, wrong: Vec::new(), wrong_over_integers, facts_on, cofactors };
         let mut products = IndexSet::<&Monomial, FxBuildHasher>::default();
         let mut wrong = IndexSet::<&Monomial, FxBuildHasher>::default();
         for (_, constraint) in context.constraints() {
@@ -43,6 +47,9 @@ impl<'a> Point<'a> {
             products.extend(own.clone());
             if !relation.holds(polynomial.try_evaluate(|v| point.variable(v), budget)?.sign()) {
                 wrong.extend(own.filter(|monomial| point.is_wrong(monomial)));
+                if context.problem().is_over_integers(polynomial) {
+                    point.wrong_over_integers.push(polynomial);
+                }
             }
         }
         point.wrong = wrong.into_iter().cloned().collect();
@@ -57,6 +64,12 @@ impl<'a> Point<'a> {
 
     pub(super) fn variable(&self, variable: Var) -> Rational {
         self.context.linear_value(&Monomial::var(variable)).cloned().unwrap_or_default()
+    }
+
+    /// The branch on an integer variable of the monomial whose value is not whole.
+    pub(super) fn branch(&self, monomial: &Monomial) -> Option<Branch> {
+        let mut integers = monomial.variables().filter(|&v| self.context.problem().is_integer(v));
+        integers.find_map(|variable| Branch::around(variable.into(), &self.variable(variable)))
     }
 
     pub(super) fn is_known(&self, monomial: &Monomial) -> bool {

@@ -7,6 +7,7 @@ use boxwood_poly::{Monomial, Polynomial, Var};
 
 use super::point::{Point, without_one};
 use super::product::{Product, exactly, weak};
+use crate::integers::Branch;
 
 /// Wrong monomials looked at in one round, and lemmas of one kind for one of them.
 const MAX_MONOMIALS: usize = 60;
@@ -22,6 +23,7 @@ type Rule = fn(&Point<'_>, &Monomial, &mut Found<'_>);
 /// Lemmas that the point violates.
 struct Found<'a> {
     lemmas: Vec<Product>,
+    branches: Vec<Branch>,
     budget: &'a Budget,
 }
 
@@ -38,10 +40,16 @@ pub(super) fn violated(
     point: &Point<'_>,
     rng: &mut fastrand::Rng,
     budget: &Budget,
-) -> Result<Vec<Product>, Exhausted> {
+) -> Result<(Vec<Product>, Vec<Branch>), Exhausted> {
     let mut wrong = point.wrong.clone();
     rng.shuffle(&mut wrong);
-    let mut found = Found { lemmas: Vec::new(), budget };
+    let mut found = Found { lemmas: Vec::new(), branches: Vec::new(), budget };
+    for polynomial in point.wrong_over_integers.iter().take(MAX_MONOMIALS) {
+        for variable in polynomial.variables().into_iter().take(MAX_CANDIDATES) {
+            budget.spend(10 * polynomial.terms().len() as u64)?;
+            whole_multiples(point, polynomial, variable, &mut found);
+        }
+    }
     let stages: [&[Rule]; 3] =
         [&[sign], &[bound_products, constraint_products, monotonicity], &[tangents]];
     for (stage, rules) in stages.into_iter().enumerate() {
@@ -57,7 +65,7 @@ pub(super) fn violated(
             break;
         }
     }
-    Ok(found.lemmas)
+    Ok((found.lemmas, found.branches))
 }
 
 fn polynomial(monomial: &Monomial) -> Polynomial {
@@ -169,9 +177,43 @@ fn monotonicity(point: &Point<'_>, monomial: &Monomial, found: &mut Found<'_>) {
     }
 }
 
+/// Where terms over the integers share a variable `x`, their sum is `x f` for a whole `f`. It is
+/// zero or at least as large as `x`, which is what pins down a quotient by `x`. So these lemmas
+/// are the products of `x` with `f - k`, for the three `k` that make the sum smallest.
+fn whole_multiples(point: &Point<'_>, sum: &Polynomial, x: Var, found: &mut Found<'_>) {
+    let multiples = sum.terms().iter().filter(|term| term.0.degree_in(x) > 0);
+    let cofactor = Polynomial::from_terms(multiples.map(|(m, c)| (without_one(m, x), c.clone())));
+    let constant = cofactor.constant_term();
+    let varying = cofactor - Polynomial::constant(constant.clone());
+    if varying.terms().len() < 2 {
+        return;
+    }
+    let (scale, form) = varying.to_integer();
+    let centre = Rational::from((-constant / scale).round());
+    let x_side = match point.variable(x).sign() {
+        Sign::Negative => Relation::LessEqual,
+        _ => Relation::GreaterEqual,
+    };
+    for step in [0, 1, -1] {
+        let offset = Polynomial::from(&form) - Polynomial::constant(&centre + Rational::from(step));
+        // The simplex rounds the denial of a premise, so a point within 1 of it is cut off too.
+        let value = point.polynomial(&offset);
+        let sides = [
+            (Relation::GreaterEqual, value > Rational::from(-1)),
+            (Relation::LessEqual, value < Rational::one()),
+        ];
+        for (side, _) in sides.into_iter().filter(|side| side.1) {
+            found.offer(point, Product::of(&x.into(), x_side, &offset, side));
+        }
+    }
+}
+
 /// Tangent planes and secants at the coarsest grid points that cut the point off. If the monomial
 /// is right for the simplex's values of its two factors, the fault lies within a factor.
 fn tangents(point: &Point<'_>, monomial: &Monomial, found: &mut Found<'_>) {
+    if let Some(branch) = point.branch(monomial) {
+        return found.branches.push(branch);
+    }
     let mut monomial = monomial.clone();
     loop {
         let (a, b) = halves(point, &monomial);

@@ -21,7 +21,7 @@ pub(super) struct Methods {
     pub(super) descent: bool,
 }
 
-pub(super) struct Search {
+pub(super) struct PointSearch {
     methods: Methods,
     rng: Rng,
     system: System,
@@ -37,7 +37,7 @@ pub(super) struct Search {
     roundings: u64,
 }
 
-impl Search {
+impl PointSearch {
     pub(super) fn new(methods: Methods, seed: u64) -> Self {
         Self {
             methods,
@@ -116,7 +116,7 @@ impl Search {
     }
 }
 
-impl Module for Search {
+impl Module for PointSearch {
     fn check(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
         if !context.is_repeat() {
             (self.system, self.loaded, self.attempts) = (System::default(), 0, 0);

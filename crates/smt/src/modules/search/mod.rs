@@ -21,7 +21,7 @@ mod walk;
 
 use boxwood_budget::Budget;
 
-use self::conjunction::{Methods, Search};
+use self::conjunction::{Methods, PointSearch};
 use self::domains::Domains;
 use self::walk::LocalSearch;
 use crate::strategy::Catalogue;
@@ -33,7 +33,7 @@ pub(crate) fn register(catalogue: &mut Catalogue) {
             subtropical: parameters.is_on("subtropical")?,
             descent: parameters.is_on("descent")?,
         };
-        let step = Step::module(move |seed| Box::new(Search::new(methods, seed)));
+        let step = Step::module(move |seed| Box::new(PointSearch::new(methods, seed)));
         Ok(step.when(is_nonlinear_polynomial))
     });
     catalogue.add("local-search", |_| {
@@ -43,7 +43,7 @@ pub(crate) fn register(catalogue: &mut Catalogue) {
     // With up to three variables, setting it up would cost more than a complete method does.
     catalogue.add("domains", |_| {
         let step = Step::engine(|_| Box::new(Domains::default()));
-        Ok(step.when(|p| is_nonlinear_polynomial(p) && !p.has_integers() && p.variables() > 3))
+        Ok(step.when(|p| is_nonlinear_polynomial(p) && p.variables() > 3))
     });
 }
 

@@ -82,6 +82,8 @@ pub(crate) struct Solver {
     analysis: analyse::Scratch,
     /// The clauses of the trail's literals before this place have been visited.
     propagated: usize,
+    /// The assumptions of the last call, which are the first decisions on the trail.
+    assumed: Vec<Literal>,
     reductions: u64,
     refuted: bool,
     proof: Option<Vec<ProofStep>>,
@@ -89,6 +91,7 @@ pub(crate) struct Solver {
 
 impl Solver {
     /// A solver with no variables.
+    #[cfg(test)]
     pub(crate) fn new() -> Self {
         Self::default()
     }
@@ -153,15 +156,16 @@ impl Solver {
     }
 
     /// Searches for an assignment that makes the assumptions true. Every call must get the same
-    /// theory. After an exhausted budget, a call without assumptions goes on where the last stopped.
+    /// theory. After an exhausted budget, a call with the same assumptions goes on from there.
     pub(crate) fn solve(
         &mut self,
         assumptions: &[Literal],
         theory: &mut impl Theory,
         budget: &Budget,
     ) -> Result<Answer, Exhausted> {
-        if !assumptions.is_empty() {
+        if assumptions != self.assumed {
             self.restart(theory);
+            assumptions.clone_into(&mut self.assumed);
         }
         loop {
             self.settle(theory, budget)?;

@@ -19,9 +19,10 @@ use rustc_hash::FxBuildHasher;
 
 use self::candidates::Candidates;
 use super::cover::cover;
-use crate::cdcl::Linear;
-use crate::sat::{Literal, Solver, Variable};
-use crate::{Answer, Engine, Problem};
+use crate::cdcl::Kernel;
+use crate::integers::{Branch, MAX_BRANCHES};
+use crate::sat::{Literal, Variable};
+use crate::{Answer, Engine, Problem, Value};
 
 /// With more products than this, the simplex would drown in rows.
 const MAX_PRODUCTS: usize = 20_000;
@@ -30,6 +31,7 @@ const MAX_PRODUCTS: usize = 20_000;
 pub(super) struct Domains {
     encoding: Option<Encoding>,
     extensions: u64,
+    branches: u64,
     /// Set once a core names only domains that cannot grow. A refutation may still exist.
     is_exhausted: bool,
 }
@@ -48,8 +50,7 @@ struct Domain {
 
 struct Encoding {
     problem: Problem,
-    solver: Solver,
-    linear: Linear,
+    kernel: Kernel,
     domains: Vec<Domain>,
 }
 
@@ -67,11 +68,21 @@ impl Engine for Domains {
                 .filter(|_| !self.is_exhausted)
                 .map(|domain| domain.assumption)
                 .collect();
-            match encoding.solver.solve(&assumptions, &mut encoding.linear, budget)? {
+            match encoding.kernel.solve(&assumptions, budget)? {
                 crate::sat::Answer::Satisfiable if self.is_exhausted => {
                     return Ok(Answer::Unknown);
                 }
-                crate::sat::Answer::Satisfiable => return Ok(encoding.model(budget)),
+                crate::sat::Answer::Satisfiable => {
+                    let values = encoding.values(budget);
+                    let Some(branch) = Branch::on_variable(problem, &values, self.branches) else {
+                        return Ok(encoding.model(values));
+                    };
+                    self.branches += 1;
+                    self.is_exhausted = self.branches > MAX_BRANCHES;
+                    let clause = branch.clause(&mut encoding.problem);
+                    encoding.add_clause(&clause, budget);
+                    encoding.kernel.prefer_first(clause);
+                }
                 crate::sat::Answer::Unsatisfiable(core) if core.is_empty() => {
                     return Ok(Answer::Infeasible);
                 }
@@ -138,14 +149,16 @@ impl Encoding {
         candidates: &Candidates,
         budget: &Budget,
     ) -> Self {
-        let (problem, solver, linear) = (original.clone(), Solver::new(), Linear::default());
-        let mut encoding = Self { problem, solver, linear, domains: Vec::new() };
+        let (problem, kernel) = (original.clone(), Kernel::default());
+        let mut encoding = Self { problem, kernel, domains: Vec::new() };
         for clause in original.clauses() {
             encoding.add_clause(clause, budget);
             clause.iter().for_each(|&literal| encoding.split_disequation(literal, budget));
         }
         for (var, cofactors) in cofactors {
-            let (untried, assumption) = (candidates.values(var), encoding.problem.atoms.boolean());
+            let mut untried = candidates.values(var);
+            untried.retain(|value| value.is_integer() || !original.is_integer(var));
+            let assumption = encoding.problem.atoms.boolean();
             encoding.domains.push(Domain {
                 var,
                 untried,
@@ -190,23 +203,20 @@ impl Encoding {
     }
 
     fn add_clause(&mut self, clause: &[Literal], budget: &Budget) {
-        while self.solver.variable_count() < self.problem.atoms.len() {
-            self.solver.add_variable();
-        }
         budget.record(50);
-        clause
-            .iter()
-            .for_each(|&literal| self.linear.watch(literal, &self.problem, &self.solver, budget));
-        self.solver.add_clause(clause);
+        self.kernel.add_clause(&self.problem, clause, budget);
     }
 
-    fn model(&self, budget: &Budget) -> Answer {
+    fn values(&self, budget: &Budget) -> Vec<(Var, Value)> {
         let mut values = IndexMap::default();
-        self.linear.read_values(&mut values, budget);
-        let values = values.into_iter().filter_map(|(m, value)| Some((m.as_var()?, value.into())));
-        let truth = |index| self.solver.value(Variable::new(index).positive()) == Some(true);
+        self.kernel.linear.read_values(&mut values, budget);
+        values.into_iter().filter_map(|(m, value)| Some((m.as_var()?, value.into()))).collect()
+    }
+
+    fn model(&self, values: Vec<(Var, Value)>) -> Answer {
+        let truth = |index| self.kernel.solver.value(Variable::new(index).positive()) == Some(true);
         Answer::Satisfied {
-            values: values.collect(),
+            values,
             booleans: (0..self.problem.boolean_count()).map(truth).collect(),
         }
     }
