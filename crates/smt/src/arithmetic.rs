@@ -88,10 +88,10 @@ impl<'a> Turns<'a> {
         }
         if let Some((portfolio, origin)) = self.open.last_mut() {
             // The rival's verdict is on the whole formula.
-            let mut is_whole = false;
-            let mut rival = |budget: &Budget| rival(budget).inspect(|v| is_whole = v.is_some());
+            let mut on_whole = None;
+            let mut rival = |budget: &Budget| rival(budget).inspect(|v| on_whole.clone_from(v));
             let verdict = race::run(portfolio, origin, options, budget, &mut rival)?;
-            if is_whole {
+            if let Some(verdict) = on_whole {
                 return Ok(verdict);
             }
             self.close(0, verdict);

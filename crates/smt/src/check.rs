@@ -2,6 +2,7 @@
 
 use boxwood_budget::Budget;
 use boxwood_expr::{Sort, Term, Terms};
+use boxwood_interval::environment;
 
 use crate::{Options, Query, Reason, Report, Verdict, functions, unsat_core};
 
@@ -32,6 +33,9 @@ fn decide(terms: &Terms, formulas: &[Term], options: &Options, budget: &Budget) 
     } else if formulas.iter().any(|&formula| terms.has_quantifier(formula)) {
         refuse(Reason::Quantifier)
     } else {
-        functions::decide(terms, formulas, options, budget)
+        environment::with_default(|| match environment::is_default() {
+            true => functions::decide(terms, formulas, options, budget),
+            false => refuse(Reason::FloatingPointMode),
+        })
     }
 }

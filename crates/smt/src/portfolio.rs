@@ -75,6 +75,7 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Without an `origin` to check them against, no model is accepted.
+    #[cfg(feature = "certificate")]
     pub(crate) fn run(
         &mut self,
         origin: Option<&Origin<'_>>,

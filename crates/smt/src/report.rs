@@ -37,6 +37,8 @@ pub enum Reason {
     Integers,
     /// Every step of the strategy gave up.
     Incomplete,
+    /// The caller has put the processor in a floating-point mode that cannot be left.
+    FloatingPointMode,
 }
 
 impl fmt::Display for Reason {
@@ -47,6 +49,7 @@ impl fmt::Display for Reason {
             Self::NotAFormula => f.write_str("an assertion is not a formula"),
             Self::Integers => f.write_str("branching on integers did not end"),
             Self::Incomplete => f.write_str("incomplete"),
+            Self::FloatingPointMode => f.write_str(boxwood_interval::environment::REASON),
         }
     }
 }

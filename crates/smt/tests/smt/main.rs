@@ -6,6 +6,7 @@ mod certificates;
 mod equalities;
 mod handelman;
 mod icp;
+mod integers;
 mod planted;
 mod search;
 mod semantics;
