@@ -9,6 +9,7 @@ mod certify;
 mod check;
 mod engine;
 mod functions;
+mod incremental;
 mod integers;
 mod mcsat;
 mod model;

@@ -7,8 +7,9 @@
 use boxwood_budget::{Budget, Exhausted};
 
 use crate::account::Account;
-use crate::cdcl::{Cdcl, Progress};
+use crate::cdcl::{Cdcl, Kernel, Progress};
 use crate::preprocess::{Candidate, Claim, Origin};
+use crate::sat::Literal;
 use crate::strategy::Procedure;
 use crate::{Answer, Engine, Options, Problem, Profile, Reason, Step, Verdict};
 
@@ -62,6 +63,17 @@ impl<'a> Portfolio<'a> {
         }
     }
 
+    /// Lets CDCL(T) go on from a kernel, as in [`Cdcl::resume`].
+    pub(crate) fn resumed(mut self, kernel: Kernel, assumptions: Vec<Literal>) -> Self {
+        self.cdcl.resume(kernel, assumptions);
+        self
+    }
+
+    /// The problem with the atoms that were added, and the kernel if it may be used again.
+    pub(crate) fn into_kept(self) -> (Problem, Option<Kernel>) {
+        (self.problem, self.cdcl.into_kernel())
+    }
+
     /// Logs the clauses that CDCL(T) takes in and learns.
     #[cfg(feature = "certificate")]
     pub(crate) fn logging(mut self) -> Self {
@@ -75,7 +87,6 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Without an `origin` to check them against, no model is accepted.
-    #[cfg(feature = "certificate")]
     pub(crate) fn run(
         &mut self,
         origin: Option<&Origin<'_>>,
@@ -125,7 +136,7 @@ impl<'a> Portfolio<'a> {
             let answer = slot.account.spend(allowance, budget, |b| engine.run(&self.problem, b))?;
             slot.gave_up = answer.is_some();
             let verdict = match answer {
-                Some(Answer::Infeasible) => Some(Verdict::Unsat { core: Vec::new() }),
+                Some(Answer::Infeasible) => Some(self.cdcl.refutation_under_all()),
                 Some(Answer::Satisfied { values, booleans }) => {
                     let candidate =
                         Candidate { values: &values, booleans: &booleans, claim: Claim::Exact };

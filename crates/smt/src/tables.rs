@@ -43,7 +43,7 @@ impl Dense for Variable {
 }
 
 /// A map with a slot for every key up to the largest.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Table<V>(Vec<Option<V>>);
 
 impl<V> Default for Table<V> {

@@ -1,44 +1,89 @@
-//! Cores by deletion: drop a block of formulas, and keep it dropped if the rest is still refuted.
+//! Unsatisfiable cores: first from a proof, and then trimmed by deletion.
 //!
-//! Selector literals would hide the tracked formulas from preprocessing, and not every engine
-//! could say which it used. Deletion works with all of them.
+//! The proof is that of CDCL(T) with a selector for each tracked formula. Selectors hide formulas
+//! from preprocessing, and engines cannot say which they used, so that search may fail. Deletion
+//! works with every method: drop a block of formulas, and keep it dropped if the rest is refuted.
 
 use boxwood_budget::Budget;
+use boxwood_expr::{Term, Terms};
 
-/// A trial may take this many times the work of the first refutation, and all together this many
-/// times more, so a core never costs much more than its verdict.
+use crate::incremental::{Incremental, Mode, algebraic_nodes};
+use crate::{Options, Query, Verdict};
+
+/// With no more formulas than this, deletion alone takes few enough trials.
+const FEW_FORMULAS: usize = 4;
+/// The proof, or one trial, may take this many times the work of the first refutation.
 const TRIAL_FACTOR: u64 = 3;
-const TOTAL_FACTOR: u64 = 40;
-/// Work that any trial may take: about 20 ms.
+/// Work that any proof or trial may take: about 20 ms.
 const LEAST_TRIAL_WORK: u64 = 2_000_000;
+/// Without a proof, all trials together may take this many times the work of one.
+const TRIALS: u64 = 40;
+/// After a proof they may take the work of the first refutation, or this much: about 5 ms.
+const LEAST_TRIMMING_WORK: u64 = 500_000;
 
-/// A subset of `0..count` that `is_refuted` accepts, given that it accepts the whole, which took
-/// `work`. The subset is minimal unless a trial ran out of work.
-pub(crate) fn shrink(
-    count: usize,
+/// The positions of tracked formulas that the query's refutation, which took `work`, needs. None
+/// can be left out unless the trials ran out of work.
+pub(crate) fn find(
+    terms: &Terms,
+    query: &Query,
+    options: &Options,
     work: u64,
+    budget: &Budget,
+    mut is_refuted: impl FnMut(&[Term]) -> bool,
+) -> Vec<usize> {
+    let trial_work = work.saturating_mul(TRIAL_FACTOR).max(LEAST_TRIAL_WORK);
+    let (core, total_work) =
+        match budget.share(trial_work, |b| from_proof(terms, query, options, b)) {
+            Some(core) => (core, work.max(LEAST_TRIMMING_WORK)),
+            None => ((0..query.tracked.len()).collect(), trial_work.saturating_mul(TRIALS)),
+        };
+    budget.share(total_work, |budget| {
+        trim(core, budget, |subset| {
+            let tracked = subset.iter().map(|&position| query.tracked[position]);
+            let formulas: Vec<Term> = query.assertions.iter().copied().chain(tracked).collect();
+            budget.share(trial_work, |_| is_refuted(&formulas))
+        })
+    })
+}
+
+fn from_proof(
+    terms: &Terms,
+    query: &Query,
+    options: &Options,
+    budget: &Budget,
+) -> Option<Vec<usize>> {
+    if query.tracked.len() <= FEW_FORMULAS || options.precision.is_some() {
+        return None;
+    }
+    algebraic_nodes(terms, &[&query.assertions[..], &query.tracked].concat())?;
+    let mut search = Incremental::new(terms, &query.assertions, options, budget).ok()?;
+    match search.solve(terms, &query.tracked, Mode::FindCore, options, budget).verdict {
+        Verdict::Unsat { core } => Some(core),
+        _ => None,
+    }
+}
+
+/// Drops blocks of ever smaller size, as long as the rest `is_refuted`.
+fn trim(
+    mut core: Vec<usize>,
     budget: &Budget,
     mut is_refuted: impl FnMut(&[usize]) -> bool,
 ) -> Vec<usize> {
-    let trial_work = work.saturating_mul(TRIAL_FACTOR).max(LEAST_TRIAL_WORK);
-    let mut core: Vec<usize> = (0..count).collect();
-    budget.share(trial_work.saturating_mul(TOTAL_FACTOR), |budget| {
-        let mut block = count;
-        while block > 0 {
-            block = block.div_ceil(2);
-            let mut start = 0;
-            while start < core.len() && budget.check().is_ok() {
-                let rest = [&core[..start], &core[core.len().min(start + block)..]].concat();
-                if budget.share(trial_work, |_| is_refuted(&rest)) {
-                    core = rest;
-                } else {
-                    start += block;
-                }
-            }
-            if block == 1 {
-                break;
+    let mut block = core.len();
+    while block > 0 {
+        block = block.div_ceil(2);
+        let mut start = 0;
+        while start < core.len() && budget.check().is_ok() {
+            let rest = [&core[..start], &core[core.len().min(start + block)..]].concat();
+            if is_refuted(&rest) {
+                core = rest;
+            } else {
+                start += block;
             }
         }
-    });
+        if block == 1 {
+            break;
+        }
+    }
     core
 }

@@ -2,6 +2,7 @@
 //! solver takes minutes.
 
 mod corpus;
+mod growth;
 mod rounds;
 mod scaling;
 
@@ -22,6 +23,14 @@ enum Benchmark {
     /// One run of `scaling`, which needs a process of its own to measure its memory
     #[command(hide = true)]
     Preprocess { file: PathBuf },
+    /// Time and memory for deciding long, plain formulas, at one size and at ten times that
+    Growth {
+        #[arg(default_value_t = 2000)]
+        size: usize,
+    },
+    /// One run of `growth`
+    #[command(hide = true)]
+    Decide { file: PathBuf },
     /// Time and memory over rounds of push, check and pop, in the library and in the command
     Rounds {
         /// The `boxwood` command
@@ -34,6 +43,8 @@ fn main() -> Result<()> {
         Benchmark::Corpus { folder } => corpus::run(&folder),
         Benchmark::Scaling { size } => scaling::run(size),
         Benchmark::Preprocess { file } => scaling::preprocess(&file),
+        Benchmark::Growth { size } => growth::run(size),
+        Benchmark::Decide { file } => growth::decide(&file),
         Benchmark::Rounds { command } => rounds::run(&command),
     }
 }

@@ -37,11 +37,11 @@ const SHAPES: [(&str, Shape); 5] = [
 ];
 
 /// Names have one length, so that the file grows as the problem does.
-fn x(index: usize) -> String {
+pub(crate) fn x(index: usize) -> String {
     format!("x{index:07}")
 }
 
-fn each(count: usize, text: impl Fn(usize) -> String) -> String {
+pub(crate) fn each(count: usize, text: impl Fn(usize) -> String) -> String {
     (0..count).map(text).collect()
 }
 

@@ -16,6 +16,9 @@ use crate::{Conflict, Premise, Side, Variable};
 /// A search turns to Bland's rule after this many pivots for each variable.
 const HEURISTIC_PIVOTS_PER_VARIABLE: usize = 10;
 
+/// A first search with this many rows to repair starts by settling the differences.
+const MANY_VIOLATIONS: usize = 64;
+
 /// Whether the asserted bounds can hold together.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -28,15 +31,17 @@ pub enum Feasibility {
 
 /// The state of a search, which outlasts an exhausted budget.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Search {
+pub(super) struct Repairs {
     /// The basic variables that were out of bounds when last compared.
     violated: Worklist,
     /// For each of those, the side and the rough size of the violation.
     violations: Vec<Option<(Side, f64)>>,
     pivots: usize,
+    /// How many were violated when the differences were last settled.
+    settled: usize,
 }
 
-impl Search {
+impl Repairs {
     pub(super) fn add_variable(&mut self) {
         self.violated.add_variable();
         self.violations.push(None);
@@ -52,6 +57,16 @@ impl Simplex {
         self.statistics.checks += 1;
         let outcome = loop {
             self.compare_with_bounds(budget)?;
+            if self.statistics.pivots == 0
+                && self.search.violated.items().len()
+                    >= MANY_VIOLATIONS.max(2 * self.search.settled)
+            {
+                let conflict = self.settle_differences(budget)?;
+                self.search.settled = self.search.violated.items().len();
+                let Some(conflict) = conflict else { continue };
+                self.statistics.conflicts += 1;
+                break Feasibility::Infeasible(conflict);
+            }
             let bland = self.search.pivots > HEURISTIC_PIVOTS_PER_VARIABLE * self.variable_count();
             let Some((leaving, side)) = self.choose_leaving(bland) else {
                 break Feasibility::Feasible;
@@ -96,7 +111,7 @@ impl Simplex {
                 self.search.violated.insert(variable);
             }
         }
-        let Search { violated, violations, .. } = &mut self.search;
+        let Repairs { violated, violations, .. } = &mut self.search;
         violated.retain(|variable| violations[variable.index()].is_some());
         Ok(())
     }

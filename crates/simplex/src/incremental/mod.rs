@@ -12,6 +12,7 @@
 mod assignment;
 mod bounds;
 mod check;
+mod differences;
 mod maximize;
 mod pricing;
 mod propagate;
@@ -25,7 +26,7 @@ use crate::tableau::Tableau;
 use crate::{Bound, Conflict, Premise, Side, Variable};
 use bounds::Bounds;
 pub use check::Feasibility;
-use check::Search;
+use check::Repairs;
 pub use maximize::Optimum;
 use pricing::Prices;
 pub use propagate::{Cause, ImpliedBound};
@@ -93,7 +94,7 @@ pub struct Simplex {
     tightened: Worklist,
     /// Rows that propagation has yet to visit.
     touched_rows: Worklist,
-    search: Search,
+    search: Repairs,
     prices: Prices,
     statistics: Statistics,
 }

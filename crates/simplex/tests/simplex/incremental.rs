@@ -228,3 +228,51 @@ fn a_dense_system_takes_few_pivots() {
     assert_eq!(simplex.check(&Budget::unlimited()), Ok(Feasibility::Feasible));
     assert!(simplex.statistics().pivots < 200, "{:?}", simplex.statistics());
 }
+
+#[test]
+fn long_chains_and_cycles_of_differences_need_no_pivot() {
+    let mut verdicts = [0, 0];
+    for seed in 0..40 {
+        let mut mirror = Mirror::new(seed);
+        let (count, one) = (150, Rational::one());
+        let unit = |i| (0..count).map(|j| Rational::from(i64::from(i == j))).collect();
+        mirror.simplex = Simplex::new();
+        mirror.variables = (0..count).map(|i| (mirror.simplex.add_variable(), unit(i))).collect();
+        let mut order: Vec<_> = mirror.variables.iter().map(|entry| entry.0).collect();
+        mirror.rng.shuffle(&mut order);
+        // The steps make the last exceed the first by more than `count - 1`.
+        let mut bounds = Vec::new();
+        for pair in order.windows(2) {
+            let scale = Rational::from([2, -3, 1][mirror.rng.usize(..3)]);
+            let side = if scale.is_positive() { Side::Lower } else { Side::Upper };
+            let terms = vec![(pair[1], scale.clone()), (pair[0], -&scale)];
+            bounds.push((terms, side, Bound::strict(scale)));
+        }
+        let room = Bound::weak(Rational::from(count as i64 - mirror.rng.i64(0..2)));
+        if seed % 2 == 0 {
+            let span = vec![(order[count - 1], one.clone()), (order[0], -&one)];
+            bounds.push((span, Side::Upper, room.clone()));
+        } else {
+            bounds.push((
+                vec![(order[0], one.clone())],
+                Side::Lower,
+                Bound::weak(Rational::zero()),
+            ));
+            bounds.push((vec![(order[count - 1], one)], Side::Upper, room.clone()));
+        }
+        for (reason, (terms, side, bound)) in (0..).zip(bounds) {
+            let row = mirror.simplex.add_row(&terms);
+            mirror.variables.push((row, mirror.expand(&terms)));
+            mirror.bounds.push((row, side, bound.clone()));
+            mirror.simplex.assert_bound(row, side, bound, reason).unwrap();
+        }
+        let is_feasible = *room.value() == Rational::from(count as i64);
+        match mirror.simplex.check(&Budget::unlimited()).unwrap() {
+            Feasibility::Feasible => drop(mirror.verify_model()),
+            Feasibility::Infeasible(conflict) => mirror.verify_conflict(conflict.premises()),
+        }
+        verdicts[usize::from(is_feasible)] += 1;
+        assert_eq!(mirror.simplex.statistics().pivots, 0);
+    }
+    assert!(verdicts.iter().all(|&count| count > 5));
+}

@@ -11,6 +11,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::abstraction::{Abstraction, LinearAtom};
+use super::thresholds::Thresholds;
 use crate::Problem;
 use crate::sat::{Deductions, Literal, Solver, Theory, Variable};
 
@@ -30,7 +31,7 @@ pub(crate) struct Linear {
     /// By Boolean variable.
     atoms: Vec<Option<LinearAtom>>,
     /// The atoms on each variable of the simplex.
-    atoms_on: Vec<Vec<Variable>>,
+    atoms_on: Vec<Thresholds>,
     /// By literal: whether it occurs in a clause.
     is_watched: Vec<bool>,
     /// Literals that were true before they were watched, so their place on the trail has passed.
@@ -67,8 +68,8 @@ impl Linear {
         if self.atoms[variable.index()].is_none() {
             budget.record(30 + 15 * constraint.polynomial().terms().len() as u64);
             let atom = self.abstraction.atom(constraint, problem, &mut self.simplex);
-            self.atoms_on.resize_with(self.simplex.variable_count(), Vec::new);
-            self.atoms_on[atom.variable.index()].push(variable);
+            self.atoms_on.resize_with(self.simplex.variable_count(), Thresholds::default);
+            self.atoms_on[atom.variable.index()].push(variable, atom.estimate);
             self.atoms[variable.index()] = Some(atom);
         }
         if solver.value(literal) == Some(true) {
@@ -138,27 +139,41 @@ impl Linear {
                 .bound(variable, side)
                 .is_none_or(|old| bound.is_tighter_than(old.0, side))
             {
+                let old = self.old_limit(variable, side);
                 self.simplex.assert_bound(variable, side, bound.clone(), literal.index() as u32)?;
                 self.needs_check = true;
-                self.imply_atoms(variable, side, &bound, Because::Bound(literal), search, budget);
+                self.imply_atoms(
+                    variable,
+                    (side, old, &bound),
+                    Because::Bound(literal),
+                    search,
+                    budget,
+                );
                 self.imply_equation(variable, search);
             }
         }
         Ok(())
     }
 
+    /// Roughly the asserted bound on one side, where the variable has enough atoms for it to matter.
+    fn old_limit(&self, variable: boxwood_simplex::Variable, side: Side) -> Option<f64> {
+        let is_long = self.atoms_on[variable.index()].is_long();
+        self.simplex.bound(variable, side).filter(|_| is_long).map(|old| old.0.value().to_f64())
+    }
+
+    /// Implies the atoms that a new bound settles and the `old` one did not.
     fn imply_atoms(
         &mut self,
         variable: boxwood_simplex::Variable,
-        side: Side,
-        bound: &Bound,
+        (side, old, bound): (Side, Option<f64>, &Bound),
         because: Because,
         search: &mut Deductions<'_>,
         budget: &Budget,
     ) {
-        let on_variable = &self.atoms_on[variable.index()];
+        let on_variable =
+            self.atoms_on[variable.index()].passed(side, old, || bound.value().to_f64());
         budget.record(on_variable.len() as u64);
-        for boolean in on_variable {
+        for (boolean, _) in on_variable {
             if search.value(boolean.positive()).is_none()
                 && let Some(atom) = &self.atoms[boolean.index()]
                 && let Some(truth) = atom.truth_under(side, bound)
@@ -179,7 +194,7 @@ impl Linear {
         if lower.value() != upper.value() {
             return;
         }
-        for boolean in &self.atoms_on[variable.index()] {
+        for (boolean, _) in self.atoms_on[variable.index()].at(|| lower.value().to_f64()) {
             if let Some(atom) = &self.atoms[boolean.index()]
                 && atom.relation == Relation::Equal
                 && &atom.threshold == lower.value()
@@ -195,30 +210,24 @@ impl Linear {
         search: &mut Deductions<'_>,
         budget: &Budget,
     ) -> Result<(), Exhausted> {
-        let (atoms, atoms_on) = (&self.atoms, &self.atoms_on);
+        let atoms_on = &self.atoms_on;
         let could_settle_an_atom = |variable: boxwood_simplex::Variable,
                                     side: Side,
                                     estimate: f64| {
             let slack = 1e-9 * estimate.abs().max(1.0);
-            let mut open =
-                atoms_on[variable.index()].iter().filter(|b| search.value(b.positive()).is_none());
-            open.any(|boolean| {
-                atoms[boolean.index()].as_ref().is_some_and(|atom| match side {
-                    Side::Lower => atom.estimate <= estimate + slack,
-                    Side::Upper => atom.estimate >= estimate - slack,
-                })
-            })
+            let reach = if side == Side::Lower { estimate + slack } else { estimate - slack };
+            let is_passed = |threshold| {
+                if side == Side::Lower { threshold <= reach } else { threshold >= reach }
+            };
+            let near = atoms_on[variable.index()].nearest_passed(side, reach);
+            near.iter()
+                .any(|&(b, threshold)| is_passed(threshold) && search.value(b.positive()).is_none())
         };
         for implied in self.simplex.propagate(could_settle_an_atom, budget)? {
             let because = Because::Row(implied.cause());
-            self.imply_atoms(
-                implied.variable(),
-                implied.side(),
-                implied.bound(),
-                because,
-                search,
-                budget,
-            );
+            let (variable, side) = (implied.variable(), implied.side());
+            let old = self.old_limit(variable, side);
+            self.imply_atoms(variable, (side, old, implied.bound()), because, search, budget);
         }
         Ok(())
     }

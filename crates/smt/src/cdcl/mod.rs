@@ -12,6 +12,7 @@ mod kernel;
 mod linear;
 mod relevance;
 mod slot;
+mod thresholds;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::{Rational, Relation};
@@ -121,6 +122,11 @@ impl<'a> Cdcl<'a> {
     /// Must come before the first run.
     pub(crate) fn resume(&mut self, kernel: Kernel, assumptions: Vec<Literal>) {
         (self.state, self.kernel, self.assumptions) = (State::Searching, kernel, assumptions);
+    }
+
+    /// The verdict for a refutation that may have used any assumption.
+    pub(crate) fn refutation_under_all(&self) -> Verdict {
+        Verdict::Unsat { core: (0..self.assumptions.len()).collect() }
     }
 
     /// The kernel, if all that was added to it is proved.

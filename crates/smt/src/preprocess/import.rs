@@ -72,7 +72,8 @@ fn constants<'a>(terms: &'a Terms, assertions: &[Term]) -> FxHashMap<Var, &'a Ra
     equations.collect()
 }
 
-fn copy_node(source: &Terms, term: Term, children: &[Term], terms: &mut Terms) -> Term {
+/// The node of `term` over these children. A variable becomes a new one.
+pub(crate) fn copy_node(source: &Terms, term: Term, children: &[Term], terms: &mut Terms) -> Term {
     match source.node(term) {
         Node::Boolean(value) => terms.boolean(value),
         Node::Number(value) => terms.number(value.clone()),

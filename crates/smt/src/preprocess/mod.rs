@@ -7,6 +7,7 @@
 mod bounds;
 mod circuit;
 mod eliminate;
+mod extensible;
 mod formulas;
 mod import;
 mod lowering;
@@ -22,6 +23,8 @@ mod units;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Term, Terms};
+pub(crate) use extensible::{Extensible, Extension};
+pub(crate) use import::copy_node;
 pub(crate) use origin::{Candidate, Claim, Origin};
 #[cfg(feature = "certificate")]
 pub(crate) use plan::is_transcendental;

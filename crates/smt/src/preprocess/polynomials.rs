@@ -24,6 +24,8 @@ const MAX_TIED_DIVISIONS: usize = 100;
 pub(super) struct Expansion {
     pub(super) value: Polynomial,
     pub(super) defined: Literal,
+    /// The definition of an `ite`'s variable, until its first reader asserts it or takes it over.
+    pending: Option<Literal>,
 }
 
 /// An unspecified division.
@@ -37,6 +39,9 @@ pub(super) struct Quotient {
 impl Lowering<'_> {
     /// A child's expansion, which its last reader takes without a copy.
     pub(super) fn take_expansion(&mut self, term: Term) -> Result<Expansion, Exhausted> {
+        if let Some(definition) = self.expansions.get_mut(term).and_then(|e| e.pending.take()) {
+            self.circuit.require(definition);
+        }
         let readers = &mut self.plan.needs[term.index()].polynomial_readers;
         *readers -= 1;
         let expansion = match *readers {
@@ -49,8 +54,7 @@ impl Lowering<'_> {
 
     pub(super) fn expand(&mut self, term: Term) -> Result<Expansion, Exhausted> {
         if let Node::Ite(condition, a, b) = self.terms.node(term) {
-            let branches = [self.take_expansion(a)?, self.take_expansion(b)?];
-            return Ok(self.branch(self.truths[condition], branches, self.terms.sort_of(term)));
+            return self.branch(self.truths[condition], [a, b], self.terms.sort_of(term));
         }
         let (mut operands, mut conditions) = (Vec::new(), Vec::new());
         let mut pending = vec![(term, false)];
@@ -59,13 +63,13 @@ impl Lowering<'_> {
                 let is_negated = is_negated != matches!(self.terms.node(part), Node::Neg(_));
                 pending.extend(self.terms.children(part).iter().rev().map(|&t| (t, is_negated)));
             } else {
-                let Expansion { value, defined } = self.take_expansion(part)?;
+                let Expansion { value, defined, .. } = self.take_expansion(part)?;
                 operands.push(if is_negated { -value } else { value });
                 conditions.extend((defined != TRUE).then_some(defined));
             }
         }
         let value = self.apply(term, operands, &mut conditions)?;
-        Ok(Expansion { value, defined: self.circuit.and(conditions) })
+        Ok(Expansion { value, defined: self.circuit.and(conditions), pending: None })
     }
 
     /// The value of a node on its operands. What it needs to be defined joins `conditions`.
@@ -133,18 +137,37 @@ impl Lowering<'_> {
         })
     }
 
-    fn branch(&mut self, condition: Truth, [a, b]: [Expansion; 2], sort: Sort) -> Expansion {
-        let value = Polynomial::var(self.fresh(sort));
-        let [is_a, is_b] = [&a, &b].map(|branch| {
-            let equal = self.atom(&(&value - &branch.value), Relation::Equal);
-            self.circuit.and([branch.defined, equal])
+    /// An `ite` that is read only as a branch of another gives its variable to that one, and its
+    /// definition holds only where it is taken. So a table of any length has one variable, rather
+    /// than a chain of equations.
+    fn branch(
+        &mut self,
+        condition: Truth,
+        branches: [Term; 2],
+        sort: Sort,
+    ) -> Result<Expansion, Exhausted> {
+        let inner = branches.into_iter().rev().find_map(|branch| {
+            let is_own = self.plan.needs[branch.index()].polynomial_readers == 1
+                && self.terms.sort_of(branch) == sort;
+            let inner = self.expansions.get_mut(branch).filter(|_| is_own)?;
+            Some((branch, inner.pending.take()?, inner.value.clone()))
         });
-        let defined = self.circuit.either([condition.holds, is_a], [condition.fails, is_b]);
-        if condition.is_total() && [a.defined, b.defined] == [TRUE; 2] {
-            self.circuit.require(defined);
-            return Expansion { value, defined: TRUE };
+        let value = inner.as_ref().map_or_else(|| self.fresh(sort).into(), |inner| inner.2.clone());
+        let (mut is_total, mut taken) = (condition.is_total(), [TRUE; 2]);
+        for (branch, taken) in branches.into_iter().zip(&mut taken) {
+            let expansion = self.take_expansion(branch)?;
+            is_total &= expansion.defined == TRUE;
+            let equal = match inner {
+                Some((term, definition, _)) if term == branch => definition,
+                _ => self.atom(&(&value - &expansion.value), Relation::Equal),
+            };
+            *taken = self.circuit.and([expansion.defined, equal]);
         }
-        Expansion { value, defined }
+        let defined = self.circuit.either([condition.holds, taken[0]], [condition.fails, taken[1]]);
+        Ok(match is_total {
+            true => Expansion { value, defined: TRUE, pending: Some(defined) },
+            false => Expansion { value, defined, pending: None },
+        })
     }
 
     fn greater(&mut self, operands: [Polynomial; 2], sort: Sort) -> Polynomial {

@@ -27,7 +27,9 @@ impl Profile {
         let mut profile = Self { is_conjunction, ..Self::default() };
         let mut occurs = vec![false; problem.variable_count()];
         let (mut terms, mut has_square) = (Vec::new(), false);
-        for index in 0..problem.boolean_count() {
+        let mut is_used = vec![false; problem.atoms.len()];
+        problem.clauses().flatten().for_each(|literal| is_used[literal.boolean()] = true);
+        for index in (0..is_used.len()).filter(|&index| is_used[index]) {
             match problem.meaning(Variable::new(index).positive()) {
                 Meaning::Boolean => continue,
                 Meaning::Term(term, _) => terms.push(term),

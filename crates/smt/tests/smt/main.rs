@@ -7,9 +7,11 @@ mod equalities;
 mod handelman;
 mod icp;
 mod integers;
+mod parts;
 mod planted;
 mod search;
 mod semantics;
+mod sessions;
 mod strategies;
 
 use boxwood_budget::Budget;
