@@ -27,7 +27,12 @@ fn base() -> Vec<String> {
     };
     let rest = ["(= x0 0)", "p0", "(= x20 (+ x3 x4))", "(= x21 (* 2 x20))", "(or p0 p11)"];
     let product = "(<= 0 x22 (* x2 x2) 9)";
-    (0..11).map(step).chain(rest.into_iter().chain([product]).map(String::from)).collect()
+    let padding = (30..60).map(|i| format!("(< x{i} (+ x11 {i}))"));
+    (0..11)
+        .map(step)
+        .chain(padding)
+        .chain(rest.into_iter().chain([product]).map(String::from))
+        .collect()
 }
 
 fn random_formula(rng: &mut fastrand::Rng) -> String {
