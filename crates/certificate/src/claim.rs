@@ -1,7 +1,7 @@
 //! What each kind of claim needs.
 
 use boxwood_budget::Budget;
-use boxwood_expr::{Division, Node, Sort, Term};
+use boxwood_expr::{Division, Sort, Term, View};
 use boxwood_num::Relation;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
@@ -9,6 +9,7 @@ use num_traits::{One, Signed};
 use crate::algebra::{Polynomial, is_less, pay_for};
 use crate::error::{Result, ensure};
 use crate::format::{Claim, Model, Number, Proof};
+use crate::review::Review;
 use crate::table::Table;
 use crate::{Certificate, Check, Error, Fault, Statement};
 
@@ -34,6 +35,9 @@ pub(crate) struct Checker<'a> {
     pub(crate) trusted: usize,
     /// The step being checked, for error messages.
     pub(crate) step: Option<usize>,
+    pub(crate) version: u64,
+    /// Present only while the writer tries its own evidence.
+    pub(crate) review: Option<&'a mut Review>,
 }
 
 /// Checks that a certificate answers each statement in turn. [`Check::answer`] tells which answers
@@ -48,22 +52,30 @@ pub fn check(
     let (expected, found) = (statements.len(), certificate.checks().len());
     ensure(expected == found, Fault::CheckCount { expected, found })?;
     let mut trusted = 0;
-    for (position, (statement, Check(check))) in
-        statements.iter().zip(certificate.checks()).enumerate()
-    {
+    for (position, (statement, check)) in statements.iter().zip(certificate.checks()).enumerate() {
         let invalid = |fault, step| Error { fault, check: Some(position), step };
-        let table =
-            Table::new(statement, &check.terms, budget).map_err(|fault| invalid(fault, None))?;
         let mut checker =
-            Checker { table, division: statement.division, budget, trusted, step: None };
-        checker.claim(statement, &check.claim).map_err(|fault| invalid(fault, checker.step))?;
-        trusted = checker.trusted;
+            Checker::new(statement, check, None, budget).map_err(|fault| invalid(fault, None))?;
+        let outcome = checker.claim(statement, &check.written.claim);
+        outcome.map_err(|fault| invalid(fault, checker.step))?;
+        trusted += checker.trusted;
     }
     Ok(if trusted == 0 { Verdict::Valid } else { Verdict::Incomplete { trusted } })
 }
 
-impl Checker<'_> {
-    fn claim(&mut self, statement: &Statement, claim: &Claim) -> Result<()> {
+impl<'a> Checker<'a> {
+    pub(crate) fn new(
+        statement: &Statement,
+        check: &Check,
+        review: Option<&'a mut Review>,
+        budget: &'a Budget,
+    ) -> Result<Self> {
+        let table = Table::new(statement, &check.written.terms, budget)?;
+        let (division, version) = (statement.division, check.version);
+        Ok(Self { table, division, budget, trusted: 0, step: None, version, review })
+    }
+
+    pub(crate) fn claim(&mut self, statement: &Statement, claim: &Claim) -> Result<()> {
         let assertions = &statement.assertions;
         let is_formula = |&term: &Term| self.table.terms.sort_of(term) == Sort::Bool;
         let is_objective_numeric = statement.objective.is_none_or(|(term, _)| !is_formula(&term));
@@ -94,6 +106,9 @@ impl Checker<'_> {
                 faces.iter().try_for_each(|&face| self.check_linear(face))?;
                 self.derive(assertions, proof, &faces)
             }
+            (Claim::Roots { variables, boxes, proof }, None, _) => {
+                self.roots(assertions, variables, boxes, proof)
+            }
             (Claim::Unproved(_), ..) => {
                 self.trusted += 1;
                 Ok(())
@@ -106,7 +121,7 @@ impl Checker<'_> {
     fn check_linear(&self, face: Term) -> Result<()> {
         let terms = &self.table.terms;
         ensure(
-            matches!(terms.node(face), Node::Compare(..) | Node::Boolean(_))
+            matches!(terms.view(face), View::Compare(..) | View::Boolean(_))
                 && terms.is_polynomial(face),
             Fault::Term,
         )?;

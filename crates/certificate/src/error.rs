@@ -17,7 +17,7 @@ pub enum Fault {
     #[error("{0}")]
     Malformed(String),
     /// The version is not one that this release reads.
-    #[error("format version {0} is not known to this release, which reads version {latest}", latest = crate::format::VERSION)]
+    #[error("format version {0} is not known to this release, which reads up to version {latest}", latest = crate::format::VERSION)]
     Version(u64),
     /// The certificate does not have one entry for each check of the problem.
     #[error("the problem has {expected} checks and the certificate {found}")]
@@ -71,6 +71,9 @@ pub enum Fault {
     /// The existence test fails.
     #[error("the box is not shown to hold a solution")]
     Existence,
+    /// Two boxes of roots meet, or one is not shown to hold at most one solution.
+    #[error("a root is not isolated")]
+    Isolation,
     /// The assertion at this position is not shown to be true.
     #[error("assertion {0} is not true in the model")]
     Assertion(usize),

@@ -9,8 +9,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 pub use crate::algebra::Signs;
 use crate::{Fault, limits};
 
-/// The version that this release writes.
-pub(crate) const VERSION: u64 = 1;
+/// The latest version.
+pub(crate) const VERSION: u64 = 2;
 
 /// A position in the terms of a check.
 pub type TermId = usize;
@@ -49,6 +49,10 @@ pub enum Term {
     Forall(Vec<TermId>, TermId),
     /// Variables and a body.
     Exists(Vec<TermId>, TermId),
+    /// An uninterpreted function, named as a variable is, and its operands.
+    Call(String, usize, Vec<TermId>),
+    /// The witness of a quantified formula for its variable at this position.
+    Witness(TermId, usize),
 }
 
 /// What is claimed.
@@ -79,15 +83,38 @@ pub enum Claim {
         /// Has the unit clause of each face among its steps.
         proof: Proof,
     },
+    /// The solutions are exactly one in each box.
+    Roots {
+        /// The free variables of the assertions.
+        variables: Vec<TermId>,
+        /// They are disjoint.
+        boxes: Vec<Isolated>,
+        /// The empty clause, from the assertions and "the point is in no box's core".
+        proof: Proof,
+    },
     /// There is no evidence, for this reason. It counts as one trusted step.
     Unproved(String),
+}
+
+/// A box with a solution. Its core is where the equations hold in its inscribed ellipsoid.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Isolated {
+    /// A centre and a radius for each variable.
+    pub axes: Vec<(Number, Number)>,
+    /// A solution in the box.
+    pub model: Model,
+    /// As many equations as there are radii that are not zero.
+    pub equations: Vec<TermId>,
+    /// Roughly the inverse of their Jacobian: a row for each such radius, a column for each equation.
+    pub inverse: Vec<Vec<Number>>,
 }
 
 /// Values for variables; the others are 0 or false.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Model {
-    /// For variables, and for roots and divisions by zero that must be known exactly.
+    /// For variables, and for roots, divisions by zero and applications that must be known exactly.
     pub values: Vec<(TermId, Value)>,
     /// The numbers in which each [`Value::Polynomial`] is written.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -164,10 +191,14 @@ pub enum Rule {
     Defined(TermId, TermId),
     /// By the meaning of this term's operator, where it is defined.
     Definition(TermId),
-    /// These two divisions agree if they divide equal numbers by zero.
+    /// These two applications, or divisions by zero, agree if their arguments do.
     Congruence(TermId, TermId),
     /// The body of this true `forall` or false `exists` is the same at these values.
     Instance(TermId, Vec<Number>),
+    /// The same at these terms, which are never undefined.
+    Instantiate(TermId, Vec<TermId>),
+    /// This quantified formula has the truth value that its body has at its witnesses.
+    Skolem(TermId),
     /// By a derivation on the signs of polynomials.
     Arithmetic(Vec<Inference>),
     /// By unit propagation on these earlier steps, in order.
@@ -235,6 +266,52 @@ pub enum Move {
     Split(usize, Number),
     /// The box is empty. Goes on with the part that was kept last.
     Close,
+}
+
+impl Check {
+    /// The first version that has all its parts.
+    pub(crate) fn least_version(&self) -> u64 {
+        let is_new_term = |term: &Term| matches!(term, Term::Call(..) | Term::Witness(..));
+        let mut rules = self.claim.proofs().flat_map(|proof| &proof.steps).map(|step| &step.1);
+        let is_new = matches!(self.claim, Claim::Roots { .. })
+            || self.terms.iter().any(is_new_term)
+            || rules.any(|rule| matches!(rule, Rule::Instantiate(..) | Rule::Skolem(_)));
+        if is_new { 2 } else { 1 }
+    }
+}
+
+/// The proofs of a claim, borrowed as the claim is.
+macro_rules! proofs {
+    ($claim:expr, $iter:ident) => {{
+        let (models, proof) = match $claim {
+            Claim::Sat(model) | Claim::DeltaSat(model) => (vec![model], None),
+            Claim::Unsat(proof) | Claim::Implies { proof, .. } => (Vec::new(), Some(proof)),
+            Claim::Optimum { model, proof, .. } => (vec![model], Some(proof)),
+            Claim::Roots { boxes, proof, .. } => {
+                (boxes.$iter().map(|Isolated { model, .. }| model).collect(), Some(proof))
+            }
+            Claim::Unproved(_) => (Vec::new(), None),
+        };
+        let pairs = models.into_iter().flat_map(|model| model.quantifiers.$iter());
+        pairs.map(|(_, proof)| proof).chain(proof)
+    }};
+}
+
+impl Claim {
+    pub(crate) fn proofs(&self) -> impl Iterator<Item = &Proof> {
+        proofs!(self, iter)
+    }
+
+    pub(crate) fn proofs_mut(&mut self) -> impl Iterator<Item = &mut Proof> {
+        proofs!(self, iter_mut)
+    }
+}
+
+impl Proof {
+    /// Whether a step is trusted.
+    pub fn has_gap(&self) -> bool {
+        self.steps.iter().any(|(_, rule)| matches!(rule, Rule::Trusted(_)))
+    }
 }
 
 impl From<&boxwood_num::Rational> for Number {

@@ -12,6 +12,8 @@ mod format;
 mod limits;
 mod model;
 mod refutation;
+mod review;
+mod roots;
 mod statement;
 mod table;
 
@@ -30,10 +32,11 @@ pub mod internal {
     pub use num_rational::BigRational;
 
     pub use crate::enclosure::{
-        Condition, Elementary, Enclosure, Program, Quadratic, Slots, System,
+        Condition, Elementary, Enclosure, Program, Quadratic, Slots, System, remainders,
     };
     pub use crate::exporter::Exporter;
     pub use crate::refutation::{congruence, definition, open};
+    pub use crate::roots::core;
 
     /// The format as Rust types.
     pub mod format {

@@ -1,6 +1,6 @@
 //! The question that a certificate must answer. It comes from the problem, never the certificate.
 
-use boxwood_expr::{Division, Node, Term, Terms};
+use boxwood_expr::{Division, Term, Terms, View};
 use boxwood_num::{Rational, Relation};
 
 /// One check of a problem, with the settings that give it its meaning.
@@ -82,7 +82,7 @@ impl Statement {
     pub fn with_equality_tolerance(mut self, tolerance: &Rational) -> Self {
         if tolerance.is_positive() {
             self.assertions = self.terms.rewrite(&self.assertions, |terms, term| {
-                let Node::Compare(Relation::Equal, a, b) = terms.node(term) else { return term };
+                let View::Compare(Relation::Equal, a, b) = terms.view(term) else { return term };
                 let difference = terms.sub(a, b);
                 let sides = [
                     (Relation::GreaterEqual, -tolerance),

@@ -1,14 +1,15 @@
 //! A certificate's terms, rebuilt in the problem's arena. Equal terms share a node there, which is
 //! how a certificate refers to an assertion or a part of one.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use boxwood_budget::Budget;
-use boxwood_expr::{BinaryFunction, Node, Sort, Term, Terms, UnaryFunction, Var};
+use boxwood_expr::{BinaryFunction, Domain, Function, Sort, Term, Terms, UnaryFunction, Var, View};
 use boxwood_num::{Rational, Relation};
 
 use crate::error::{Result, at, ensure};
 use crate::format::{self, Number, TermId};
+use crate::refutation::open;
 use crate::{Fault, Statement};
 
 pub(crate) const RELATIONS: [(&str, Relation); 6] = [
@@ -46,28 +47,49 @@ fn named<T: Copy>(names: &[(&str, T)], name: &str) -> Result<T> {
     names.iter().find(|entry| entry.0 == name).map(|entry| entry.1).ok_or(Fault::Term)
 }
 
-/// The variables that a statement mentions, free or bound, by name and in order of declaration.
-pub(crate) fn variables_by_name(statement: &Statement) -> HashMap<String, Vec<Var>> {
-    let terms = &statement.terms;
-    let roots = [&statement.assertions[..], statement.objective.map(|o| o.0).as_slice()].concat();
-    let mut variables: Vec<Var> = Vec::new();
-    for term in terms.reachable(&roots) {
-        match terms.node(term) {
-            Node::Variable(variable) => variables.push(variable),
-            Node::Forall(bound, _) | Node::Exists(bound, _) => variables.extend(bound),
-            _ => {}
+/// What a statement mentions, by name and in order of declaration.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    /// Free or bound.
+    pub(crate) variables: HashMap<String, Vec<Var>>,
+    pub(crate) functions: HashMap<String, Vec<Function>>,
+}
+
+impl Names {
+    pub(crate) fn new(statement: &Statement) -> Self {
+        let (terms, objective) = (&statement.terms, statement.objective.map(|entry| entry.0));
+        let roots = [&statement.assertions[..], objective.as_slice()].concat();
+        let mut variables: Vec<Var> = Vec::new();
+        for term in terms.reachable(&roots) {
+            match terms.view(term) {
+                View::Variable(variable) => variables.push(variable),
+                View::Forall(bound, _) | View::Exists(bound, _) => variables.extend(bound),
+                _ => {}
+            }
         }
+        variables.sort_unstable();
+        variables.dedup();
+        let mut names = Self::default();
+        for variable in variables {
+            names.variables.entry(terms.name(variable).into()).or_default().push(variable);
+        }
+        for function in terms.applied_functions(&roots) {
+            let name = terms.signature(function).name();
+            names.functions.entry(name.into()).or_default().push(function);
+        }
+        names
     }
-    variables.sort_unstable();
-    variables.dedup();
-    let mut by_name = HashMap::<String, Vec<Var>>::new();
-    variables.into_iter().for_each(|v| by_name.entry(terms.name(v).into()).or_default().push(v));
-    by_name
+}
+
+fn find<T: Copy>(by_name: &HashMap<String, Vec<T>>, name: &str, earlier: usize) -> Result<T> {
+    let found = by_name.get(name).and_then(|same| same.get(earlier));
+    found.copied().ok_or_else(|| Fault::UnknownVariable(name.into()))
 }
 
 pub(crate) struct Table {
     pub(crate) terms: Terms,
     entries: Vec<Term>,
+    witnesses: HashMap<Term, Vec<Term>>,
 }
 
 impl Table {
@@ -76,16 +98,19 @@ impl Table {
         entries: &[format::Term],
         budget: &Budget,
     ) -> Result<Self> {
-        let variables = variables_by_name(statement);
-        let mut table = Self { terms: statement.terms.clone(), entries: Vec::new() };
+        let (names, terms) = (Names::new(statement), statement.terms.clone());
+        let mut table = Self { terms, entries: Vec::new(), witnesses: HashMap::new() };
         for entry in entries {
             let term = match entry {
                 format::Term::Number(value) => table.constant(value, budget)?,
                 format::Term::Variable(name, earlier) => {
-                    let variable = variables.get(name).and_then(|same| same.get(*earlier));
-                    table
-                        .terms
-                        .variable(*variable.ok_or_else(|| Fault::UnknownVariable(name.clone()))?)
+                    table.terms.variable(find(&names.variables, name, *earlier)?)
+                }
+                format::Term::Call(name, earlier, operands) => {
+                    table.call(find(&names.functions, name, *earlier)?, operands, budget)?
+                }
+                format::Term::Witness(formula, position) => {
+                    *at(table.witnesses(table.formula(*formula)?, budget)?, *position)?
                 }
                 format::Term::Apply(name, operands) => table.apply(name, operands, budget)?,
                 format::Term::Power(base, exponent) => {
@@ -115,15 +140,40 @@ impl Table {
         Ok(budget.spend(operands.iter().map(work).sum())?)
     }
 
-    /// A formula without quantifiers, with terms put in for variables.
+    /// The fresh variables for a quantified formula, the same each time.
+    pub(crate) fn witnesses(&mut self, formula: Term, budget: &Budget) -> Result<&[Term]> {
+        if !self.witnesses.contains_key(&formula) {
+            let (variables, ..) = open(&self.terms, formula).ok_or(Fault::Term)?;
+            budget.spend(50 * variables.len() as u64)?;
+            let fresh = variables.into_iter().map(|variable| {
+                let witness = self.terms.declare_in("", self.terms.domain(variable));
+                self.terms.variable(witness)
+            });
+            self.witnesses.insert(formula, fresh.collect());
+        }
+        Ok(&self.witnesses[&formula])
+    }
+
+    /// A formula with terms put in for variables. None of its quantifiers may bind one of those
+    /// variables, or one in those terms.
     pub(crate) fn substitute(
         &mut self,
         formula: Term,
         images: &HashMap<Var, Term>,
         budget: &Budget,
     ) -> Result<Term> {
-        let mut replaced = HashMap::new();
+        let (mut replaced, mut taken) = (HashMap::new(), HashSet::new());
+        if self.terms.has_quantifier(formula) {
+            let parts = self.terms.reachable(&images.values().copied().collect::<Vec<_>>());
+            budget.spend(20 * parts.len() as u64)?;
+            taken.extend(parts.into_iter().filter_map(|part| self.terms.as_variable(part)));
+            taken.extend(images.keys());
+        }
         for term in self.terms.reachable(&[formula]) {
+            if let View::Forall(bound, _) | View::Exists(bound, _) = self.terms.view(term) {
+                budget.spend(10 * bound.len() as u64)?;
+                ensure(!bound.iter().any(|variable| taken.contains(variable)), Fault::Term)?;
+            }
             let operands: Vec<Term> =
                 self.terms.children(term).iter().map(|t| replaced[t]).collect();
             budget.spend(100)?;
@@ -157,6 +207,17 @@ impl Table {
         ids.iter().map(|&id| self.terms.as_variable(self.term(id)?).ok_or(Fault::Term)).collect()
     }
 
+    fn call(&mut self, function: Function, ids: &[TermId], budget: &Budget) -> Result<Term> {
+        let operands = ids.iter().map(|&id| self.term(id)).collect::<Result<Vec<Term>>>()?;
+        self.pay_for_operands(&operands, budget)?;
+        let parameters = self.terms.signature(function).parameters();
+        let fits =
+            |(domain, &operand): (&Domain, _)| domain.includes(self.terms.domain_of(operand));
+        let is_sorted = parameters.len() == ids.len() && parameters.iter().zip(&operands).all(fits);
+        ensure(is_sorted, Fault::Term)?;
+        Ok(self.terms.apply(function, &operands))
+    }
+
     fn apply(&mut self, name: &str, ids: &[TermId], budget: &Budget) -> Result<Term> {
         let takes_formulas = matches!(name, "not" | "and" | "or" | "iff");
         let operand = |&id: &TermId| match name {
@@ -175,9 +236,9 @@ impl Table {
             ("or", _) => terms.or(&operands),
             ("iff", &[a, b]) => terms.iff(a, b),
             ("ite", &[condition, a, b]) => {
-                let [is_condition, a_is_formula, b_is_formula] =
-                    [condition, a, b].map(|t| terms.sort_of(t) == Sort::Bool);
-                ensure(is_condition && a_is_formula == b_is_formula, Fault::Term)?;
+                let [first, second] = [a, b].map(|branch| terms.domain_of(branch));
+                let is_sorted = first.includes(second) || second.includes(first);
+                ensure(terms.sort_of(condition) == Sort::Bool && is_sorted, Fault::Term)?;
                 terms.ite(condition, a, b)
             }
             ("+", _) => terms.add(&operands),

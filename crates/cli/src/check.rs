@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use boxwood::certificate::{self, Answer, Certificate, Statement, Verdict};
-use boxwood::syntax::{Language, minibex, smtlib};
+use boxwood::certificate::{self, Answer, Certificate, Fault, Statement, Verdict};
+use boxwood::syntax::Language;
 use boxwood::{Budget, Options, Solver};
 
 use crate::arguments::{Check, Meaning};
@@ -29,7 +29,12 @@ pub(crate) fn run(input: &Input, arguments: &Check) -> Result<(), Failure> {
     if !arguments.linearize && found.checks().iter().any(is_polyhedron) {
         return Err(invalid("a polyhedron proves no verdict; check it with --linearize"));
     }
-    let statements = statements(input, &arguments.meaning, arguments.linearize)?;
+    let statements = match statements(input, &arguments.meaning, arguments.linearize) {
+        Err(Failure::Stopped(limit)) => {
+            return Err(incomplete(format!("checking stopped: {limit}")));
+        }
+        statements => statements?,
+    };
     let work = if arguments.limits.timeout.is_some() { u64::MAX } else { DEFAULT_WORK };
     let check = |mut budget: Budget| {
         if arguments.limits.memory.is_none() {
@@ -39,16 +44,18 @@ pub(crate) fn run(input: &Input, arguments: &Check) -> Result<(), Failure> {
     };
     let outcome = limits.search(start, None, check);
     limits.stop_if_interrupted()?;
-    let outcome = outcome.map_err(invalid)?;
+    // A limit of ours shows nothing to be false.
+    let outcome = outcome.map_err(|error| match error.fault() {
+        Fault::Budget(_) => incomplete(error),
+        _ => invalid(error),
+    })?;
     // `valid` alone would not tell which answers were proved.
     for (number, check) in (1..).zip(found.checks()) {
         writeln!(io::stderr(), "check {number}: {}", check.answer()).ok();
     }
     match outcome {
         Verdict::Valid => Ok(writeln!(io::stdout(), "valid")?),
-        Verdict::Incomplete { trusted, .. } => {
-            Err(refuse(&format!("incomplete: {trusted} trusted steps"), INCOMPLETE_STATUS))
-        }
+        Verdict::Incomplete { trusted, .. } => Err(incomplete(format!("{trusted} trusted steps"))),
         other => Err(invalid(format!("{other:?}"))),
     }
 }
@@ -66,13 +73,16 @@ fn statements(
     is_linearization: bool,
 ) -> Result<Vec<Statement>, Failure> {
     let (source, language) = input.open()?;
-    let problem = match language {
-        Language::Minibex => minibex::read_problem(source)?,
-        _ if is_linearization => smtlib::read_problem(source)?,
-        _ => return script::statements(source, meaning),
-    };
+    if language == Language::SmtLib && !is_linearization {
+        return script::statements(source, meaning);
+    }
+    let problem = input.read_model(source, language)?;
     let statement = Solver::from(problem).statement(&[], &meaning.apply(Options::new(), language));
     Ok(vec![if is_linearization { statement.linearizing() } else { statement }])
+}
+
+fn incomplete(cause: impl ToString) -> Failure {
+    refuse(&format!("incomplete: {}", cause.to_string()), INCOMPLETE_STATUS)
 }
 
 fn invalid(cause: impl ToString) -> Failure {

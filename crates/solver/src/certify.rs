@@ -3,12 +3,13 @@
 use boxwood_budget::Budget;
 use boxwood_certificate::{Check, Statement};
 use boxwood_expr::Term;
+use boxwood_icp::{BoxKind, SolutionBox};
 use boxwood_interval::Interval;
 use boxwood_num::{Rational, Relation};
 use boxwood_smt::internal::Certifier;
-use boxwood_syntax::Objective;
+use boxwood_syntax::{Objective, Problem};
 
-use crate::{Linearization, OptimumStatus, Options, Report, Solver, Verdict};
+use crate::{Linearization, Model, OptimumStatus, Options, Report, Solver, Value, Verdict};
 
 /// How far a certified optimum's two ends lie from the best value found, in hundredths of the gap.
 /// The checker's own arithmetic needs a little room on one side, and the refutation a lot on the other.
@@ -37,8 +38,9 @@ impl Solver {
     /// The evidence for the report of a check with these assumptions and options. What the budget
     /// does not suffice for is recorded as trusted.
     ///
-    /// An optimum is much easier to certify after [`Options::with_room_to_certify`]. Of all
-    /// solutions, only the verdict is certified.
+    /// An optimum is much easier to certify after [`Options::with_room_to_certify`]. A list of
+    /// roots is certified to be complete if that can be done with no trusted step, and otherwise only
+    /// its verdict is.
     pub fn certify(
         &self,
         report: &Report,
@@ -47,23 +49,26 @@ impl Solver {
         budget: &Budget,
     ) -> Check {
         let statement = self.statement(assumptions, options);
-        let certifier = Certifier::new(&statement, budget);
+        let certifier = Certifier::new(&statement, budget).with_search(search);
         match (report.verdict(), report.model(), report.optimum().zip(statement.objective())) {
             (Verdict::Unsat, ..) => certifier.unsat(report.refuting_points()),
-            (Verdict::Sat, Some(model), None) => certifier.sat(model),
+            (Verdict::Sat, Some(model), None) => {
+                let verdict = certifier.sat(model);
+                let list = isolated_roots(report, &statement);
+                let list = list.and_then(|roots| Certifier::new(&statement, budget).roots(&roots));
+                list.filter(|check| !check.has_gap()).unwrap_or(verdict)
+            }
             (Verdict::DeltaSat, Some(model), None) => certifier.delta_sat(model),
             (_, Some(model), Some((optimum, (_, better))))
                 if optimum.status() == OptimumStatus::Optimal =>
             {
                 match certified_ends(optimum.bounds(), better, &options.gap) {
                     Some([attained, bound]) => certifier.optimum(model, &attained, &bound),
-                    None => certifier.unproved("the optimum is not finite"),
+                    None => Check::unproved("the optimum is not finite"),
                 }
             }
-            (Verdict::Sat, ..) => {
-                certifier.unproved("the objective is unbounded, or its gap is open")
-            }
-            _ => certifier.unproved("there is no answer"),
+            (Verdict::Sat, ..) => Check::unproved("the objective is unbounded, or its gap is open"),
+            _ => Check::unproved("there is no answer"),
         }
     }
 
@@ -75,8 +80,34 @@ impl Solver {
         options: &Options,
         budget: &Budget,
     ) -> Check {
-        Certifier::new(&self.statement(&[], options), budget).linearization(found.enclosure())
+        let statement = self.statement(&[], options).linearizing();
+        Certifier::new(&statement, budget).linearization(found.enclosure())
     }
+}
+
+fn search(statement: &Statement, budget: &Budget) -> Option<Model> {
+    let mut problem = Problem::default();
+    (problem.terms, problem.assertions) =
+        (statement.terms().clone(), statement.assertions().into());
+    let options = Options::new().with_division(statement.division());
+    let report = Solver::from(problem).check(&options, budget);
+    report.model.filter(|_| report.verdict == Verdict::Sat)
+}
+
+/// A model for each root, if the report lists them all and has proved each.
+fn isolated_roots(report: &Report, statement: &Statement) -> Option<Vec<Model>> {
+    let solutions = report.solutions().filter(|solutions| solutions.stopped().is_none())?;
+    let variables = statement.terms().free_variables(statement.assertions());
+    let model = |found: &SolutionBox| {
+        let value = |&range: &Interval| match Rational::from_f64(range.lo()) {
+            Some(point) if range.is_point() => point.into(),
+            _ => Value::Enclosure(range),
+        };
+        let values = variables.iter().copied().zip(found.bounds().iter().map(value));
+        (found.kind() == BoxKind::Unique && found.bounds().len() == variables.len())
+            .then(|| Model::from_values(values, statement.division()))
+    };
+    solutions.boxes().iter().map(model).collect()
 }
 
 /// A value that the model attains, and a bound that nothing passes. `bounds` imply both.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use boxwood_budget::Budget;
-use boxwood_expr::{Node, Term, Terms};
+use boxwood_expr::{Term, Terms, View};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
@@ -83,7 +83,7 @@ impl Polynomial {
     /// Multiplies out sums, products and whole powers. Every other term is a variable.
     pub(crate) fn expand(terms: &Terms, root: Term, budget: &Budget) -> Result<Self> {
         let is_open = |t| {
-            matches!(terms.node(t), Node::Add(_) | Node::Mul(_) | Node::Neg(_) | Node::Power(..))
+            matches!(terms.view(t), View::Add(_) | View::Mul(_) | View::Neg(_) | View::Power(..))
         };
         let order = terms.reachable_through(&[root], is_open);
         let mut readers = HashMap::<Term, usize>::new();
@@ -104,19 +104,19 @@ impl Polynomial {
                 if *left == 0 { expansions.remove(child) } else { expansions.get(child).cloned() }
                     .unwrap_or_default()
             };
-            let expansion = match terms.node(term) {
-                Node::Number(value) => {
+            let expansion = match terms.view(term) {
+                View::Number(value) => {
                     budget.spend(value.bits() / 8)?;
                     Self::constant(value.into())
                 }
-                Node::Add(parts) => {
+                View::Add(parts) => {
                     parts.iter().try_fold(Self::default(), |sum, t| sum.add(take(t), budget))?
                 }
-                Node::Mul(parts) => parts
+                View::Mul(parts) => parts
                     .iter()
                     .try_fold(Self::one(), |product, t| product.mul(&take(t), budget))?,
-                Node::Neg(part) => take(&part).neg(),
-                Node::Power(base, exponent) => take(&base).pow(exponent, budget)?,
+                View::Neg(part) => take(&part).neg(),
+                View::Power(base, exponent) => take(&base).pow(exponent, budget)?,
                 _ => Self::variable(term),
             };
             budget.spend(20 + expansion.0.len() as u64)?;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::{BinaryFunction, Division, Node, Term, Terms, UnaryFunction};
+use boxwood_expr::{BinaryFunction, Division, Term, Terms, UnaryFunction, View};
 use boxwood_num::Rational;
 use num_rational::BigRational;
 
@@ -29,7 +29,8 @@ impl Slots {
         &self.terms
     }
 
-    pub(crate) fn number(&mut self, term: Term) -> usize {
+    /// The number of a term, which is added if it is new.
+    pub fn number(&mut self, term: Term) -> usize {
         *self.numbers.entry(term).or_insert_with(|| {
             self.terms.push(term);
             self.terms.len() - 1
@@ -60,7 +61,7 @@ impl<E: Enclosure> Program<E> {
         compiler.finish(budget)
     }
 
-    /// The difference of two terms, with the meaning of every operator but `ite`, which is a variable.
+    /// The difference of two terms, in which each `ite` and each application is a variable.
     pub fn difference(
         terms: &Terms,
         [a, b]: [Term; 2],
@@ -91,11 +92,11 @@ impl<'a, E: Enclosure> Compiler<'a, E> {
         let mut pending = vec![(root, false)];
         while let Some((term, is_ready)) = pending.pop() {
             budget.spend(10 + self.terms.as_number(term).map_or(0, |value| value.bits() / 4))?;
-            let is_slot = match self.terms.node(term) {
-                Node::Number(_) | Node::Add(_) | Node::Mul(_) | Node::Neg(_) | Node::Power(..) => {
+            let is_slot = match self.terms.view(term) {
+                View::Number(_) | View::Add(_) | View::Mul(_) | View::Neg(_) | View::Power(..) => {
                     false
                 }
-                Node::Variable(_) | Node::Ite(..) => true,
+                View::Variable(_) | View::Ite(..) | View::Apply(..) => true,
                 _ => self.division.is_none(),
             };
             if self.positions.contains_key(&term) {
@@ -122,7 +123,7 @@ impl<'a, E: Enclosure> Compiler<'a, E> {
         if self.division.is_none() || !self.terms.may_be_undefined(term) {
             return slot;
         }
-        // The slot of an undefined `ite` holds 0, which must not pass for a value.
+        // The slot of an undefined term holds 0, which must not pass for a value.
         let doubt = self.push(Guarded(Vec::new(), E::entire()));
         self.push(Needing(slot, doubt))
     }
@@ -164,14 +165,14 @@ impl<'a, E: Enclosure> Compiler<'a, E> {
         let operands: Vec<usize> =
             self.terms.children(term).iter().map(|child| self.positions[child]).collect();
         let terms = self.terms;
-        match terms.node(term) {
-            Node::Add(_) => self.fold(&operands, Add),
-            Node::Mul(_) => self.product(operands),
-            Node::Number(value) => self.push(Constant(E::number(&BigRational::from(value)))),
-            Node::Pi => self.push(Constant(E::pi())),
-            Node::Neg(_) => self.push(Neg(operands[0])),
-            Node::Power(_, exponent) => self.power(operands[0], exponent),
-            Node::Div(..) => {
+        match terms.view(term) {
+            View::Add(_) => self.fold(&operands, Add),
+            View::Mul(_) => self.product(operands),
+            View::Number(value) => self.push(Constant(E::number(&BigRational::from(value)))),
+            View::Pi => self.push(Constant(E::pi())),
+            View::Neg(_) => self.push(Neg(operands[0])),
+            View::Power(_, exponent) => self.power(operands[0], exponent),
+            View::Div(..) => {
                 let quotient = self.div(operands[0], operands[1]);
                 let regular = Regime { guard: operands[1], signs: !Signs::ZERO, formula: quotient };
                 if self.division == Some(Division::Undefined) {
@@ -180,8 +181,8 @@ impl<'a, E: Enclosure> Compiler<'a, E> {
                     self.push(Guarded(vec![regular], E::entire()))
                 }
             }
-            Node::Unary(function, _) => self.unary(function, operands[0]),
-            Node::Binary(function, _, b) => {
+            View::Unary(function, _) => self.unary(function, operands[0]),
+            View::Binary(function, _, b) => {
                 self.binary(function, operands[0], operands[1], terms.as_number(b))
             }
             _ => self.push(Guarded(Vec::new(), E::entire())),

@@ -19,7 +19,7 @@ use num_rational::BigRational;
 pub use program::Program;
 pub use quadratic::Quadratic;
 pub(crate) use range::Range;
-pub use system::{Condition, System};
+pub use system::{Condition, System, remainders};
 
 use crate::algebra::Signs;
 

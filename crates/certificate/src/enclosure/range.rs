@@ -6,6 +6,7 @@ use super::dyadic::Round::{Down, Up};
 use super::dyadic::{End, Round};
 use super::{Elementary, Enclosure, series};
 use crate::algebra::Signs;
+use crate::format::Number;
 
 /// The lower end is not plus infinity nor the upper minus infinity, except in the empty range.
 #[derive(Clone, Debug)]
@@ -23,6 +24,10 @@ impl Range {
 
     pub(crate) fn between(lower: &BigRational, upper: &BigRational) -> Self {
         Self::number(lower).hull(&Self::number(upper))
+    }
+
+    pub(crate) fn matrix(rows: &[Vec<Number>]) -> Vec<Vec<Self>> {
+        rows.iter().map(|row| row.iter().map(|entry| Self::number(&entry.0)).collect()).collect()
     }
 
     pub(super) fn end(&self, round: Round) -> &End {

@@ -125,6 +125,23 @@ impl<E: Enclosure> System<E> {
     }
 }
 
+/// `(I - Y J) x`, for square matrices `Y` and `J` and offsets `x` of one size.
+pub fn remainders<E: Enclosure>(
+    inverse: &[Vec<E>],
+    slopes: &[Vec<E>],
+    offsets: &[E],
+    budget: &Budget,
+) -> Result<Vec<E>, Exhausted> {
+    budget.spend((offsets.len() as u64).saturating_pow(3).saturating_mul(2 * E::WORK))?;
+    let row = |(i, weights): (usize, &Vec<E>)| {
+        offsets.iter().enumerate().fold(E::ratio(0, 1), |sum, (j, offset)| {
+            let products = weights.iter().zip(slopes).map(|(y, slopes)| y.mul(&slopes[j]));
+            sum.add(&products.fold(E::ratio((i == j).into(), 1), |x, p| x.sub(&p)).mul(offset))
+        })
+    };
+    Ok(inverse.iter().enumerate().map(row).collect())
+}
+
 /// Narrows each variable so that `value + slopes (x - point)` can have one of the signs.
 fn solve<E: Enclosure>(
     value: E,

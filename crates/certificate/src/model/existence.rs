@@ -2,12 +2,12 @@
 //! `c - Y f(c) + (I - Y J)(X - c)` lies strictly inside `X` for some matrix `Y`, then `Y` is regular
 //! and `x - Y f(x)` has a fixed point in `X`, which is a zero of `f`.
 
-use boxwood_expr::{Node, Term};
+use boxwood_expr::{Term, View};
 
 use super::Evaluation;
 use crate::Fault;
 use crate::algebra::Signs;
-use crate::enclosure::{Enclosure, Range, Slots};
+use crate::enclosure::{Enclosure, Range, Slots, remainders};
 use crate::error::{Result, ensure};
 use crate::format::{Number, Value};
 
@@ -34,9 +34,8 @@ impl Evaluation<'_, '_> {
                 && inverse.iter().all(|row| row.len() == size),
             Fault::Existence,
         )?;
-        budget.spend((size as u64).saturating_pow(3).saturating_mul(2 * Range::WORK))?;
-        let program = |&equation: &Term| match terms.node(equation) {
-            Node::Compare(_, a, b) => self.program([a, b], &mut slots),
+        let program = |&equation: &Term| match terms.view(equation) {
+            View::Compare(_, a, b) => self.program([a, b], &mut slots),
             _ => Err(Fault::Term),
         };
         let programs = equations.iter().map(program).collect::<Result<Vec<_>>>()?;
@@ -57,17 +56,11 @@ impl Evaluation<'_, '_> {
             residuals.push(program.range(&centre, budget)?.ok_or(Fault::Existence)?);
             slopes.push(program.slopes(&ranges, budget)?.ok_or(Fault::Existence)?);
         }
-        for (i, row) in inverse.iter().enumerate() {
-            let row: Vec<Range> = row.iter().map(|entry| Range::number(&entry.0)).collect();
-            let minus_row_times = |start: Range, column: &dyn Fn(usize) -> Range| {
-                (0..size).fold(start, |sum, k| sum.sub(&row[k].mul(&column(k))))
-            };
-            let mut image = minus_row_times(centre[i].clone(), &|k| residuals[k].clone());
-            for j in 0..size {
-                let entry =
-                    minus_row_times(Range::ratio((i == j).into(), 1), &|k| slopes[k][j].clone());
-                image = image.add(&entry.mul(&ranges[j].sub(&centre[j])));
-            }
+        let inverse = Range::matrix(inverse);
+        let offsets: Vec<Range> = (0..size).map(|j| ranges[j].sub(&centre[j])).collect();
+        for (i, rest) in remainders(&inverse, &slopes, &offsets, budget)?.iter().enumerate() {
+            let steps = inverse[i].iter().zip(&residuals).map(|(y, residual)| y.mul(residual));
+            let image = steps.fold(centre[i].clone(), |x, step| x.sub(&step)).add(rest);
             let [a, b] = &ends[i];
             ensure(
                 image.sub(a).signs() == Signs::POSITIVE && image.sub(b).signs() == Signs::NEGATIVE,

@@ -2,13 +2,15 @@
 //! intervals elsewhere. What cannot be shown counts as undefined, which never helps a formula.
 
 mod existence;
+mod functions;
 mod numbers;
 mod point;
 
 use std::collections::{HashMap, HashSet};
 
-use boxwood_expr::{Node, Sort, Term};
+use boxwood_expr::{Function, Sort, Term, View};
 use boxwood_num::Relation;
+use functions::Graph;
 use num_rational::BigRational;
 use num_traits::Zero;
 use numbers::Fraction;
@@ -20,7 +22,6 @@ use crate::claim::Checker;
 use crate::enclosure::{Enclosure, Range};
 use crate::error::{Result, ensure};
 use crate::format::{Model, Proof, Value};
-use crate::refutation::open;
 
 /// Whether a formula is shown to be true, and to be false. A loosened one can be both.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +33,10 @@ struct Shown {
 impl Shown {
     fn known(value: bool) -> Self {
         Self { holds: value, fails: !value }
+    }
+
+    fn as_bool(self) -> Option<bool> {
+        (self.holds != self.fails).then_some(self.holds)
     }
 
     fn negated(self) -> Self {
@@ -60,8 +65,8 @@ struct Evaluation<'a, 'b> {
     exact: HashMap<Term, Fraction>,
     /// Each numeric term with its rational parts put in and its decided branches taken.
     resolved: HashMap<Term, Term>,
-    /// `(x, x/0)`.
-    quotients: Vec<(Fraction, Fraction)>,
+    /// For each function, and under `None` for division by zero.
+    graphs: HashMap<Option<Function>, Graph>,
     /// Comparisons whose sides are equal at the point, if the existence test succeeds.
     equations: HashSet<Term>,
 }
@@ -88,7 +93,7 @@ impl Checker<'_> {
             proofs,
             exact: HashMap::new(),
             resolved: HashMap::new(),
-            quotients: Vec::new(),
+            graphs: HashMap::new(),
             equations: equations.iter().copied().collect(),
             checker: self,
         };
@@ -133,24 +138,33 @@ impl Evaluation<'_, '_> {
         let all = |operands: &[Term], view: fn(Shown) -> Shown| {
             operands.iter().map(|operand| view(shown[operand])).fold(Shown::known(true), Shown::and)
         };
-        Ok(match self.checker.table.terms.node(formula) {
-            Node::Boolean(value) => Shown::known(value),
-            Node::Variable(_) => {
+        Ok(match self.checker.table.terms.view(formula) {
+            View::Boolean(value) => Shown::known(value),
+            View::Variable(_) => {
                 Shown::known(matches!(self.values.get(&formula), Some(Value::Boolean(true))))
             }
-            Node::Not(inner) => shown[&inner].negated(),
-            Node::And(operands) => all(operands, |truth| truth),
-            Node::Or(operands) => all(operands, Shown::negated).negated(),
-            Node::Iff(a, b) => shown[&a].choose(shown[&b], shown[&b].negated()),
-            Node::Ite(condition, a, b) => shown[&condition].choose(shown[&a], shown[&b]),
-            Node::Compare(relation, ..) if self.equations.contains(&formula) => {
+            View::Not(inner) => shown[&inner].negated(),
+            View::And(operands) => all(operands, |truth| truth),
+            View::Or(operands) => all(operands, Shown::negated).negated(),
+            View::Iff(a, b) => shown[&a].choose(shown[&b], shown[&b].negated()),
+            View::Ite(condition, a, b) => shown[&condition].choose(shown[&a], shown[&b]),
+            View::Compare(relation, ..) if self.equations.contains(&formula) => {
                 Shown::known(Signs::from(relation).contains(Signs::ZERO))
             }
-            Node::Compare(relation, a, b) => self.compare(relation, [a, b], delta)?,
+            View::Compare(relation, a, b) => self.compare(relation, [a, b], delta)?,
+            View::Apply(..) => {
+                // Its arguments are never loosened.
+                if delta.is_none() {
+                    let value = self.application(formula, shown)?;
+                    self.exact.extend(value.map(|value| (formula, value)));
+                }
+                let value = self.exact.get(&formula).and_then(Fraction::as_rational);
+                value.map_or(Shown::default(), |value| Shown::known(!value.is_zero()))
+            }
             _ if self.proofs.contains_key(&formula) => self.quantifier(formula)?,
             // The model's values for the bound variables are one instance.
-            Node::Forall(_, body) => Shown { holds: false, fails: shown[&body].fails },
-            Node::Exists(_, body) => Shown { holds: shown[&body].holds, fails: false },
+            View::Forall(_, body) => Shown { holds: false, fails: shown[&body].fails },
+            View::Exists(_, body) => Shown { holds: shown[&body].holds, fails: false },
             _ => Shown::default(),
         })
     }
@@ -181,8 +195,8 @@ impl Evaluation<'_, '_> {
 
     /// Checks the proof of a `forall`, or of the negation of an `exists`.
     fn quantifier(&mut self, formula: Term) -> Result<Shown> {
+        let (bound, body, is_universal) = self.checker.open(formula)?;
         let terms = &mut self.checker.table.terms;
-        let (bound, body, is_universal) = open(terms, formula).ok_or(Fault::Term)?;
         let (bound, mut images) = (HashSet::<_>::from_iter(bound), HashMap::new());
         self.checker.budget.spend(10 * bound.len() as u64)?;
         for variable in terms.free_variables(&[body]).into_iter().filter(|v| !bound.contains(v)) {

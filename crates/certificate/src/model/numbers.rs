@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use boxwood_budget::Budget;
-use boxwood_expr::{BinaryFunction, Division, Node, Term, UnaryFunction};
+use boxwood_expr::{BinaryFunction, Division, Term, UnaryFunction, View};
 use boxwood_num::{Integer, Rational};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
@@ -21,12 +21,12 @@ use crate::limits::MAX_EXPONENT;
 pub(super) struct Fraction(Polynomial, Polynomial);
 
 impl Fraction {
-    fn constant(value: BigRational) -> Self {
+    pub(super) fn constant(value: BigRational) -> Self {
         Self(Polynomial::constant(value), Polynomial::one())
     }
 
     /// Pays for copying it, and for the gcds of one operation on it.
-    fn pay(&self, budget: &Budget) -> Result<()> {
+    pub(super) fn pay(&self, budget: &Budget) -> Result<()> {
         budget.spend(self.0.weight() + self.1.weight())?;
         self.0.0.values().chain(self.1.0.values()).try_for_each(|value| pay_for(value, budget))
     }
@@ -47,7 +47,7 @@ impl Fraction {
         Ok(Self(numerator, self.1.mul(&other.1, budget)?))
     }
 
-    fn as_rational(&self) -> Option<BigRational> {
+    pub(super) fn as_rational(&self) -> Option<BigRational> {
         let constant = |p: &Polynomial| {
             (p.evident_signs() != Signs::ANY)
                 .then(|| p.0.values().next().cloned().unwrap_or_default())
@@ -62,11 +62,13 @@ impl Evaluation<'_, '_> {
         self.pay_for_reading(self.checker.table.terms.children(term))?;
         let terms = &mut self.checker.table.terms;
         let (mut exact, mut resolved) = (None, term);
-        if let Node::Ite(condition, a, b) = terms.node(term) {
+        if let View::Ite(condition, a, b) = terms.view(term) {
             let Shown { holds, fails } = shown[&condition];
             if let Some(branch) = holds.then_some(a).or(fails.then_some(b)) {
                 (exact, resolved) = (self.exact.get(&branch).cloned(), self.resolved[&branch]);
             }
+        } else if let View::Apply(..) = terms.view(term) {
+            exact = self.application(term, shown)?;
         } else {
             let children = terms.children(term).to_vec();
             resolved = terms.rebuild(
@@ -93,7 +95,7 @@ impl Evaluation<'_, '_> {
         Ok(())
     }
 
-    fn pay_for_reading(&self, terms: &[Term]) -> Result<()> {
+    pub(super) fn pay_for_reading(&self, terms: &[Term]) -> Result<()> {
         let mut values = terms.iter().filter_map(|term| self.exact.get(term));
         values.try_for_each(|value| value.pay(self.checker.budget))
     }
@@ -148,12 +150,12 @@ impl Evaluation<'_, '_> {
             * self.point.sign(&value.1, self.checker.budget)?)
     }
 
-    fn order(&mut self, a: &Fraction, b: &Fraction) -> Result<Signs> {
+    pub(super) fn order(&mut self, a: &Fraction, b: &Fraction) -> Result<Signs> {
         self.sign(&a.add(&b.neg(), self.checker.budget)?)
     }
 
     /// The exact number that the model gives for a term.
-    fn given(&self, term: Term) -> Result<Option<Fraction>> {
+    pub(super) fn given(&self, term: Term) -> Result<Option<Fraction>> {
         Ok(match self.values.get(&term) {
             Some(Value::Number(value)) => {
                 pay_for(&value.0, self.checker.budget)?;
@@ -168,42 +170,67 @@ impl Evaluation<'_, '_> {
         let pick = |signs: Signs, a: Fraction, b: Fraction| {
             Some(if signs == Signs::NEGATIVE { a } else { b })
         };
-        Ok(match self.checker.table.terms.node(term) {
-            Node::Number(value) => Some(Fraction::constant(value.into())),
-            Node::Variable(_) if !self.values.contains_key(&term) => {
+        if let Some(value) = self.special_value(term, x)? {
+            return Ok(Some(Fraction::constant(BigRational::from_integer(value.into()))));
+        }
+        Ok(match self.checker.table.terms.view(term) {
+            View::Number(value) => Some(Fraction::constant(value.into())),
+            View::Variable(_) if !self.values.contains_key(&term) => {
                 Some(Fraction::constant(BigRational::zero()))
             }
-            Node::Variable(_) => self.given(term)?,
-            Node::Add(_) => {
+            View::Variable(_) => self.given(term)?,
+            View::Add(_) => {
                 Some(x[1..].iter().try_fold(x[0].clone(), |sum, next| sum.add(next, budget))?)
             }
-            Node::Mul(_) => Some(
+            View::Mul(_) => Some(
                 x[1..]
                     .iter()
                     .try_fold(x[0].clone(), |product, next| self.product(&product, next))?,
             ),
-            Node::Neg(_) => Some(x[0].neg()),
-            Node::Power(_, exponent) => Some(self.raise(&x[0], exponent)?),
-            Node::Div(..) => self.quotient(term, &x[0], &x[1])?,
-            Node::Unary(UnaryFunction::Abs, _) => pick(self.sign(&x[0])?, x[0].neg(), x[0].clone()),
-            Node::Unary(UnaryFunction::Floor, _) => {
+            View::Neg(_) => Some(x[0].neg()),
+            View::Power(_, exponent) => Some(self.raise(&x[0], exponent)?),
+            View::Div(..) => self.quotient(term, &x[0], &x[1])?,
+            View::Unary(UnaryFunction::Abs, _) => pick(self.sign(&x[0])?, x[0].neg(), x[0].clone()),
+            View::Unary(UnaryFunction::Floor, _) => {
                 x[0].as_rational().map(|value| Fraction::constant(value.floor()))
             }
-            Node::Unary(UnaryFunction::Sqrt, _) => {
+            View::Unary(UnaryFunction::Sqrt, _) => {
                 self.power(term, &x[0], &Rational::ratio(1, 2))?
             }
-            Node::Binary(BinaryFunction::Min, ..) => {
+            View::Binary(BinaryFunction::Min, ..) => {
                 pick(self.order(&x[0], &x[1])?, x[0].clone(), x[1].clone())
             }
-            Node::Binary(BinaryFunction::Max, ..) => {
+            View::Binary(BinaryFunction::Max, ..) => {
                 pick(self.order(&x[0], &x[1])?, x[1].clone(), x[0].clone())
             }
-            Node::Binary(BinaryFunction::Pow, ..) => match x[1].as_rational() {
+            View::Binary(BinaryFunction::Pow, ..) => match x[1].as_rational() {
                 Some(exponent) => self.power(term, &x[0], &exponent.into())?,
                 None => None,
             },
             _ => None,
         })
+    }
+
+    /// The value of a transcendental function at an argument where it is 0 or 1.
+    fn special_value(&mut self, term: Term, x: &[Fraction]) -> Result<Option<u8>> {
+        use UnaryFunction::{Acos, Asin, Atan, Cos, Cosh, Exp, Log, Sin, Sinh, Tan, Tanh};
+        let is_one = || x[0].as_rational().is_some_and(|value| value.is_one());
+        let (argument, value) = match self.checker.table.terms.view(term) {
+            _ if self.checker.version == 1 => return Ok(None),
+            View::Unary(Sin | Tan | Asin | Atan | Sinh | Tanh, _) => (0, 0),
+            View::Unary(Exp | Cos | Cosh, _) => (0, 1),
+            View::Unary(Log | Acos, _) => (1, 0),
+            View::Binary(BinaryFunction::Pow, ..) if is_one() => (1, 1),
+            View::Binary(BinaryFunction::Pow | BinaryFunction::Atan2, ..) => {
+                if self.sign(&x[1])? != Signs::POSITIVE {
+                    return Ok(None);
+                }
+                (0, 0)
+            }
+            _ => return Ok(None),
+        };
+        let argument = Fraction::constant(BigRational::from_integer(argument.into()));
+        Ok((self.order(&x[0], &argument)? == Signs::ZERO).then_some(value))
     }
 
     /// A division by zero takes the model's value, which must be the same for equal dividends.
@@ -220,13 +247,7 @@ impl Evaluation<'_, '_> {
         else {
             return Ok(None);
         };
-        for (other_dividend, other_value) in self.quotients.clone() {
-            [&other_dividend, &other_value].iter().try_for_each(|x| x.pay(self.checker.budget))?;
-            let differs = self.order(dividend, &other_dividend)? != Signs::ZERO;
-            ensure(differs || self.order(&value, &other_value)? == Signs::ZERO, Fault::Value)?;
-        }
-        self.quotients.push((dividend.clone(), value.clone()));
-        Ok(Some(value))
+        self.enter(None, (vec![dividend.clone()], value)).map(Some)
     }
 
     /// A whole power is computed. Any other takes the model's value, once that is verified.

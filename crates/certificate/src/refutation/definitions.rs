@@ -1,6 +1,6 @@
-//! The meaning of the algebraic operators and of quantifiers, as formulas.
+//! The meaning of the algebraic operators and of uninterpreted functions, as formulas.
 
-use boxwood_expr::{BinaryFunction, Division, Node, Term, Terms, UnaryFunction, Var};
+use boxwood_expr::{BinaryFunction, Division, Sort, Term, Terms, UnaryFunction, View};
 use boxwood_num::Relation::{Equal, GreaterEqual, Less, LessEqual, NotEqual};
 use boxwood_num::{Integer, Rational};
 
@@ -10,20 +10,20 @@ use crate::limits::MAX_EXPONENT;
 /// or transcendental operator.
 pub fn definition(terms: &mut Terms, term: Term, division: Division) -> Option<Term> {
     let zero = terms.number(0);
-    let (condition, a, b) = match terms.node(term) {
-        Node::Ite(condition, a, b) => (condition, a, b),
-        Node::Unary(UnaryFunction::Abs, a) => {
+    let (condition, a, b) = match terms.view(term) {
+        View::Ite(condition, a, b) => (condition, a, b),
+        View::Unary(UnaryFunction::Abs, a) => {
             (terms.compare(GreaterEqual, a, zero), a, terms.neg(a))
         }
-        Node::Binary(BinaryFunction::Min, a, b) => (terms.compare(LessEqual, a, b), a, b),
-        Node::Binary(BinaryFunction::Max, a, b) => (terms.compare(GreaterEqual, a, b), a, b),
-        Node::Unary(UnaryFunction::Floor, a) => {
+        View::Binary(BinaryFunction::Min, a, b) => (terms.compare(LessEqual, a, b), a, b),
+        View::Binary(BinaryFunction::Max, a, b) => (terms.compare(GreaterEqual, a, b), a, b),
+        View::Unary(UnaryFunction::Floor, a) => {
             let one = terms.number(1);
             let next = terms.add(&[term, one]);
             let bounds = [terms.compare(LessEqual, term, a), terms.compare(Less, a, next)];
             return Some(terms.and(&bounds));
         }
-        Node::Div(a, b) => {
+        View::Div(a, b) => {
             let product = terms.mul(&[term, b]);
             let exact = terms.compare(Equal, product, a);
             let [by_zero, regular] =
@@ -33,10 +33,10 @@ pub fn definition(terms: &mut Terms, term: Term, division: Division) -> Option<T
                 Division::Undefined => terms.and(&[regular, exact]),
             });
         }
-        Node::Unary(UnaryFunction::Sqrt, base) => {
+        View::Unary(UnaryFunction::Sqrt, base) => {
             return power(terms, term, base, &Rational::ratio(1, 2));
         }
-        Node::Binary(BinaryFunction::Pow, base, exponent) => {
+        View::Binary(BinaryFunction::Pow, base, exponent) => {
             return power(terms, term, base, &terms.as_number(exponent)?.clone());
         }
         _ => return None,
@@ -63,30 +63,33 @@ fn power(terms: &mut Terms, term: Term, base: Term, exponent: &Rational) -> Opti
     Some(terms.and(&parts))
 }
 
-/// A formula that is true wherever two unspecified divisions are defined: they are equal if they
-/// divide equal numbers by zero. `None` if one is no division.
-pub fn congruence(terms: &mut Terms, first: Term, second: Term) -> Option<Term> {
-    let (Node::Div(a, b), Node::Div(c, d)) = (terms.node(first), terms.node(second)) else {
-        return None;
-    };
+/// A formula that is true wherever two applications of one function are defined: they are equal if
+/// their arguments are. Unspecified division by zero is a function of the dividend. `None` for any
+/// other terms.
+pub fn congruence(
+    terms: &mut Terms,
+    [first, second]: [Term; 2],
+    division: Division,
+) -> Option<Term> {
     let zero = terms.number(0);
-    let cases =
-        [(NotEqual, b, zero), (NotEqual, d, zero), (NotEqual, a, c), (Equal, first, second)];
-    let cases = cases.map(|(relation, left, right)| terms.compare(relation, left, right));
-    Some(terms.or(&cases))
-}
-
-/// The variables of directly nested quantifiers of one kind, their body, and whether they are
-/// universal. `None` if there is no quantifier, or another one in the body, so that substituting in
-/// the body captures nothing.
-pub fn open(terms: &Terms, formula: Term) -> Option<(Vec<Var>, Term, bool)> {
-    let is_universal = matches!(terms.node(formula), Node::Forall(..));
-    let (mut variables, mut body) = (Vec::new(), formula);
-    while let (Node::Forall(bound, inner), true) | (Node::Exists(bound, inner), false) =
-        (terms.node(body), is_universal)
+    let pairs = match (terms.view(first), terms.view(second)) {
+        (View::Div(a, b), View::Div(c, d)) if division == Division::Unspecified => {
+            vec![(b, zero), (d, zero), (a, c)]
+        }
+        (View::Apply(f, a), View::Apply(g, b)) if f == g => {
+            a.iter().copied().zip(b.iter().copied()).collect()
+        }
+        _ => return None,
+    };
+    let mut cases = Vec::new();
+    for (relation, (a, b)) in
+        pairs.into_iter().map(|p| (NotEqual, p)).chain([(Equal, (first, second))])
     {
-        variables.extend(bound);
-        body = inner;
+        cases.push(match (terms.sort_of(a), relation) {
+            (Sort::Bool, Equal) => terms.iff(a, b),
+            (Sort::Bool, _) => terms.xor(a, b),
+            _ => terms.compare(relation, a, b),
+        });
     }
-    (body != formula && !terms.has_quantifier(body)).then_some((variables, body, is_universal))
+    Some(terms.or(&cases))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use boxwood_expr::{Node, Term, Terms};
+use boxwood_expr::{Sort, Term, Terms, View};
 use boxwood_num::Relation;
 
 use crate::algebra::Signs;
@@ -12,10 +12,18 @@ use crate::algebra::Signs;
 pub(super) struct Values([bool; 3]);
 
 impl Values {
-    pub(super) const FALSE: Self = Self([true, false, false]);
-    pub(super) const TRUE: Self = Self([false, false, true]);
+    const TRUE: Self = Self([false, false, true]);
     const UNDEFINED: Self = Self([false, true, false]);
     const NONE: Self = Self([false; 3]);
+
+    /// With every value that is greater than one of these, in the order false, undefined, true.
+    pub(super) fn or_above(self) -> Self {
+        Self([0, 1, 2].map(|value| self.0[..=value].contains(&true)))
+    }
+
+    pub(super) fn or_below(self) -> Self {
+        self.negated().or_above().negated()
+    }
 
     fn negated(self) -> Self {
         Self([self.0[2], self.0[1], self.0[0]])
@@ -42,9 +50,9 @@ pub(super) struct Knowledge(HashMap<Term, Values>);
 
 /// One of a formula and its negation, the same for both, and whether it is the negation.
 fn representative(terms: &mut Terms, formula: Term) -> (Term, bool) {
-    let is_negation = match terms.node(formula) {
-        Node::Not(_) | Node::Boolean(false) => true,
-        Node::Compare(relation, ..) => {
+    let is_negation = match terms.view(formula) {
+        View::Not(_) | View::Boolean(false) => true,
+        View::Compare(relation, ..) => {
             matches!(relation, Relation::LessEqual | Relation::NotEqual | Relation::GreaterEqual)
         }
         _ => false,
@@ -55,8 +63,8 @@ fn representative(terms: &mut Terms, formula: Term) -> (Term, bool) {
 impl Knowledge {
     pub(super) fn values(&self, terms: &mut Terms, formula: Term) -> Values {
         let (key, is_negation) = representative(terms, formula);
-        let values = self.0.get(&key).copied().unwrap_or(match terms.node(key) {
-            Node::Boolean(_) => Values::TRUE,
+        let values = self.0.get(&key).copied().unwrap_or(match terms.view(key) {
+            View::Boolean(_) => Values::TRUE,
             _ => Values([true, terms.may_be_undefined(key), true]),
         });
         if is_negation { values.negated() } else { values }
@@ -70,19 +78,19 @@ impl Knowledge {
     /// Keeps only the values of a formula that those of its operands allow.
     pub(super) fn apply_connective(&mut self, terms: &mut Terms, formula: Term) {
         let (formula, _) = representative(terms, formula);
-        if matches!(terms.node(formula), Node::And(_) | Node::Or(_) | Node::Iff(..) | Node::Ite(..))
+        if matches!(terms.view(formula), View::And(_) | View::Or(_) | View::Iff(..) | View::Ite(..))
         {
             let operands = terms.children(formula).to_vec();
             let operands: Vec<Values> =
                 operands.into_iter().map(|t| self.values(terms, t)).collect();
-            let values = match terms.node(formula) {
-                Node::And(_) => operands.into_iter().fold(Values::TRUE, Values::and),
-                Node::Or(_) => operands
+            let values = match terms.view(formula) {
+                View::And(_) => operands.into_iter().fold(Values::TRUE, Values::and),
+                View::Or(_) => operands
                     .into_iter()
                     .map(Values::negated)
                     .fold(Values::TRUE, Values::and)
                     .negated(),
-                Node::Iff(..) => operands[0].choose(operands[1], operands[1].negated()),
+                View::Iff(..) => operands[0].choose(operands[1], operands[1].negated()),
                 _ => operands[0].choose(operands[1], operands[2]),
             };
             self.restrict(terms, formula, values);
@@ -97,10 +105,11 @@ impl Knowledge {
         !self.values(terms, formula).0[1]
     }
 
-    /// Whether a numeric term is known to be defined, which is to say equal to itself.
+    /// Whether a term is known to be defined, which for a number is to be equal to itself.
     pub(super) fn has_value(&self, terms: &mut Terms, term: Term) -> bool {
-        let reflexive = terms.compare(Relation::Equal, term, term);
-        self.is_defined(terms, reflexive)
+        let is_formula = terms.sort_of(term) == Sort::Bool;
+        let formula = if is_formula { term } else { terms.compare(Relation::Equal, term, term) };
+        self.is_defined(terms, formula)
     }
 
     /// For a comparison, its sides and the signs that their difference may have if it is defined.
@@ -110,14 +119,14 @@ impl Knowledge {
         formula: Term,
     ) -> Option<(Term, Term, Signs)> {
         let Values([may_fail, _, may_hold]) = self.values(terms, formula);
-        let Node::Compare(relation, a, b) = terms.node(formula) else { return None };
+        let View::Compare(relation, a, b) = terms.view(formula) else { return None };
         let signs = |possible: bool, relation: Relation| {
             if possible { relation.into() } else { Signs::NONE }
         };
         Some((a, b, signs(may_hold, relation) | signs(may_fail, relation.negated())))
     }
 
-    fn restrict(&mut self, terms: &mut Terms, formula: Term, allowed: Values) {
+    pub(super) fn restrict(&mut self, terms: &mut Terms, formula: Term, allowed: Values) {
         let values = self.values(terms, formula).meet(allowed);
         let (key, is_negation) = representative(terms, formula);
         self.0.insert(key, if is_negation { values.negated() } else { values });

@@ -5,21 +5,23 @@ mod boxes;
 mod definitions;
 mod derivation;
 mod knowledge;
+mod quantifiers;
 mod roots;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use boxwood_expr::{Division, Node, Sort, Term};
+use boxwood_expr::{Sort, Term, View};
 use boxwood_num::Relation;
-pub use definitions::{congruence, definition, open};
+pub use definitions::{congruence, definition};
 use derivation::Fact;
-use knowledge::{Knowledge, Values};
+use knowledge::Knowledge;
+pub use quantifiers::open;
 
 use crate::Fault;
 use crate::algebra::Polynomial;
 use crate::claim::Checker;
 use crate::error::{Result, at, ensure};
-use crate::format::{self, Literal, Number, Proof, Rule};
+use crate::format::{self, Literal, Proof, Rule};
 
 enum Atom {
     Holds(Term),
@@ -82,10 +84,19 @@ impl Checker<'_> {
             self.step = Some(position);
             self.budget.spend(20 + 10 * clause.len() as u64)?;
             clause.iter().try_for_each(|&literal| atom_of(&atoms, literal).map(drop))?;
-            match rule {
-                Rule::Resolution(hints) => self.resolve(clause, hints, &proof.steps[..position])?,
-                Rule::Trusted(_) => self.trusted += 1,
-                _ => self.lemma(clause, rule, &atoms, &assumptions)?,
+            let skips_derivations = self.review.as_ref().is_some_and(|r| r.skips_derivations);
+            self.trusted += usize::from(matches!(rule, Rule::Trusted(_)));
+            let outcome = match rule {
+                Rule::Resolution(hints) => self.resolve(clause, hints, &proof.steps[..position]),
+                Rule::Trusted(_) => Ok(()),
+                Rule::Arithmetic(_) if skips_derivations => Ok(()),
+                _ => self.lemma(clause, rule, &atoms, &assumptions),
+            };
+            match (outcome, &mut self.review) {
+                (Err(fault), Some(review)) if !matches!(fault, Fault::Budget(_)) => {
+                    review.refuse(rule)
+                }
+                (outcome, _) => outcome?,
             }
         }
         self.step = None;
@@ -141,6 +152,16 @@ impl Checker<'_> {
                 self.budget.spend(5 * self.table.terms.children(formula).len() as u64)?;
                 known.apply_connective(&mut self.table.terms, formula);
             }
+            Rule::Instance(id, numbers) => {
+                let values = numbers.iter().map(|number| self.table.constant(number, self.budget));
+                let values = values.collect::<Result<_>>()?;
+                self.instantiate(self.table.formula(*id)?, Some(values), &mut known)?;
+            }
+            Rule::Instantiate(id, ids) => {
+                let values = ids.iter().map(|&id| self.table.term(id)).collect::<Result<_>>()?;
+                self.instantiate(self.table.formula(*id)?, Some(values), &mut known)?;
+            }
+            Rule::Skolem(id) => self.instantiate(self.table.formula(*id)?, None, &mut known)?,
             _ => {
                 let (formula, holds) =
                     self.consequence(rule, &known, assumptions)?.ok_or(Fault::DoesNotFollow)?;
@@ -170,12 +191,15 @@ impl Checker<'_> {
                     (self.table.formula(comparison)?, self.table.number(part)?);
                 let terms = &mut self.table.terms;
                 // Every numeric operator but `ite` is undefined if an operand is.
-                let is_strict = |t| !matches!(terms.node(t), Node::Ite(..));
+                let is_strict = |t| {
+                    let is_number = terms.sort_of(t) != Sort::Bool;
+                    t == comparison || (is_number && !matches!(terms.view(t), View::Ite(..)))
+                };
                 let parts = terms.reachable_through(&[comparison], is_strict);
                 self.budget
                     .spend(parts.iter().map(|&t| 5 + terms.children(t).len() as u64).sum())?;
                 let is_needed =
-                    matches!(terms.node(comparison), Node::Compare(..)) && parts.contains(&part);
+                    matches!(terms.view(comparison), View::Compare(..)) && parts.contains(&part);
                 (is_needed && known.is_defined(terms, comparison))
                     .then(|| terms.compare(Relation::Equal, part, part))
             }
@@ -186,49 +210,16 @@ impl Checker<'_> {
                 definition(terms, term, self.division).filter(|_| known.has_value(terms, term))
             }
             Rule::Congruence(a, b) => {
-                let (a, b) = (self.table.number(a)?, self.table.number(b)?);
-                for division in [a, b] {
-                    self.table
-                        .pay_for_operands(self.table.terms.children(division), self.budget)?;
+                let pair = [self.table.term(a)?, self.table.term(b)?];
+                for term in pair {
+                    self.table.pay_for_operands(self.table.terms.children(term), self.budget)?;
                 }
                 let terms = &mut self.table.terms;
-                let applies = self.division == Division::Unspecified
-                    && known.has_value(terms, a)
-                    && known.has_value(terms, b);
-                congruence(terms, a, b).filter(|_| applies)
-            }
-            Rule::Instance(id, ref values) => {
-                self.instance(self.table.formula(id)?, values, known)?
+                let applies = pair.iter().all(|&term| known.has_value(terms, term));
+                congruence(terms, pair, self.division).filter(|_| applies)
             }
             _ => None,
         };
         Ok(formula.map(|formula| (formula, true)))
-    }
-
-    fn instance(
-        &mut self,
-        quantified: Term,
-        values: &[Number],
-        known: &Knowledge,
-    ) -> Result<Option<Term>> {
-        let (variables, body, is_universal) =
-            open(&self.table.terms, quantified).ok_or(Fault::Term)?;
-        ensure(variables.len() == values.len(), Fault::Value)?;
-        let mut images = HashMap::new();
-        for (variable, value) in variables.into_iter().zip(values) {
-            let (image, terms) = (self.table.constant(value, self.budget)?, &mut self.table.terms);
-            let is_whole = terms.as_number(image).is_some_and(|number| number.is_integer());
-            ensure(
-                terms.sort(variable) == Sort::Real
-                    || (terms.sort(variable) == Sort::Int && is_whole),
-                Fault::Value,
-            )?;
-            images.insert(variable, image);
-        }
-        let instance = self.table.substitute(body, &images, self.budget)?;
-        let terms = &mut self.table.terms;
-        let needed = if is_universal { Values::TRUE } else { Values::FALSE };
-        Ok((known.values(terms, quantified) == needed)
-            .then(|| if is_universal { instance } else { terms.not(instance) }))
     }
 }

@@ -6,6 +6,7 @@ mod hostile;
 mod models;
 mod rules;
 mod samples;
+mod version_2;
 
 use boxwood_budget::Budget;
 use boxwood_certificate::{Certificate, Fault, Statement, Verdict, check};
@@ -58,7 +59,7 @@ fn what_is_not_a_certificate_for_the_problem_is_refused() {
     for length in 0..text.len() {
         assert!(matches!(outcome(&statement, &text[..length]), Err(Fault::Malformed(_))));
     }
-    assert_eq!(outcome(&statement, r#"{"version": 2, "new": 0}"#), Err(Fault::Version(2)));
+    assert_eq!(outcome(&statement, r#"{"version": 3, "new": 0}"#), Err(Fault::Version(3)));
     let empty = outcome(&statement, r#"{"version": 1, "checks": []}"#);
     assert!(matches!(empty, Err(Fault::CheckCount { expected: 1, found: 0, .. })));
     assert!(matches!(outcome(&statement, &"[".repeat(1_000_000)), Err(Fault::Malformed(_))));

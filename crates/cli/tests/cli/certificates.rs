@@ -71,3 +71,59 @@ fn a_minimum_beside_a_singularity_is_certified() {
     let (problem, certificate) = certify("entropy.smt2", script);
     assert_eq!(check(&problem, &certificate), (Some(0), "valid\n".into()));
 }
+
+#[test]
+fn right_answers_at_the_edges_are_certified() {
+    for (number, assertions) in [
+        "(forall ((a Real)) (forall ((b Bool)) (< a 0)))",
+        "(exists ((z Real)) (< 1 z))",
+        "(exists ((z Real)) (and (= (* z z) 2) (< z x)))",
+        "(exists ((z Real)) (< (* z z) (- (* x x))))",
+        "(forall ((z Real)) (=> (< 0 z) (forall ((w Real)) p)))",
+        "(= (min (* x x) (- x 1e-30)) (/ -1e-17 x)) (>= (- (+ x x) 0x1p-52) (min x 1))",
+        "(= (/ (- x) (asin x)) 1) (= x 0)",
+        "(= (* (^ x 2) (^ x (/ 1 3))) (/ 2 x))",
+        "(= (^ y (* x x)) y) (> x 1e6)",
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let script = format!(
+            "(declare-const x Real) (declare-const y Real) (declare-const p Bool)
+             (assert (and true {assertions})) (check-sat)"
+        );
+        let (problem, certificate) = certify(&format!("edge-{number}.smt2"), &script);
+        assert_eq!(check(&problem, &certificate), (Some(0), "valid\n".into()), "{assertions}");
+    }
+}
+
+#[test]
+fn an_assertion_that_is_its_own_linearisation_is_certified() {
+    let problem = save("line.smt2", "(declare-const y Real) (assert (= y 0))");
+    let certificate = save("line.json", "");
+    run(&["linearize", "--certificate", &certificate, &problem], "");
+    assert_eq!(run(&["check", "--linearize", &problem, &certificate], "").out, "valid\n");
+}
+
+#[test]
+fn a_list_of_roots_is_certified_to_be_complete() {
+    let model = "variables x in [-9, 9]; y; constraints x^2 + y^2 = 4; y = exp(x); end";
+    let (problem, certificate) = certify("crossing.mbx", model);
+    let checked = run(&["check", &problem, &certificate], "");
+    assert_eq!(checked.out, "valid\n");
+    assert!(
+        checked.err.starts_with("check 1: exactly 2 solutions\n  x in [-2."),
+        "{}",
+        checked.err
+    );
+    let other = save("other-crossing.mbx", model.replace("= 4", "= 5"));
+    assert_eq!(check(&other, &certificate).0, Some(1));
+}
+
+#[test]
+fn the_lowest_version_that_suffices_is_written_and_bounds_are_decimals() {
+    let (problem, certificate) = certify("version.mbx", "variables x in [1, 3]; minimize x / 3;");
+    assert!(fs::read_to_string(&certificate).unwrap().starts_with(r#"{"version":1,"#));
+    let claim = run(&["check", &problem, &certificate], "").err;
+    assert!(claim.starts_with("check 1: an optimum between 0.33333"), "{claim}");
+}

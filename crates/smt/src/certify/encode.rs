@@ -5,13 +5,14 @@
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_certificate::internal::{Program, Slots, congruence, definition};
-use boxwood_expr::{Division, Expander, Node, Sort, Term, Terms};
+use boxwood_expr::{Division, Expander, Function, Sort, Term, Terms, View};
 use boxwood_num::{Rational, Relation};
 use boxwood_poly::{Polynomial, Var};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Premises;
+use super::instances::Instance;
 use super::prover::Float;
 use crate::Problem;
 use crate::problem::{Atoms, Clause, FALSE, TRUE};
@@ -19,8 +20,8 @@ use crate::sat::Literal;
 
 /// A polynomial that takes more work to expand is left to interval methods.
 const EXPANSION_WORK: u64 = 20_000_000;
-/// Each division by zero is tied to at most this many earlier ones.
-const MAX_TIED_DIVISIONS: usize = 30;
+/// Each application, or division by zero, is tied to at most this many earlier ones.
+const MAX_TIES: usize = 30;
 
 /// Why a clause holds.
 #[derive(Clone, Debug)]
@@ -32,7 +33,7 @@ pub(super) enum Source {
     Defined(Term, Term),
     Definition(Term),
     Congruence(Term, Term),
-    Instance(Term, Vec<Rational>),
+    Instance(Instance),
     /// The comparison has no variable, and interval evaluation shows it.
     Evaluation(Term),
     /// Its two literals are one in the certificate.
@@ -78,7 +79,8 @@ struct Encoder<'a> {
     expander: Expander,
     leaves: IndexSet<Term, FxBuildHasher>,
     explained: FxHashSet<Term>,
-    divisions: Vec<(Term, Literal)>,
+    /// For each function, and under `None` for division: its terms, and that each is defined.
+    applications: FxHashMap<Option<Function>, Vec<(Term, Literal)>>,
 }
 
 pub(super) fn encode(
@@ -105,7 +107,7 @@ pub(super) fn encode(
         expander: Expander::new(),
         leaves: IndexSet::default(),
         explained: FxHashSet::default(),
-        divisions: Vec::new(),
+        applications: FxHashMap::default(),
     };
     encoder.run()?;
     let Encoder { mut terms, atoms, clauses, sources, formulas, leaves, .. } = encoder;
@@ -115,10 +117,15 @@ pub(super) fn encode(
     Ok(Encoding { problem, sources, formulas, leaves })
 }
 
+/// Whether a search over boxes takes the term as a variable, even in a comparison as written.
+pub(super) fn is_slot(terms: &Terms, term: Term) -> bool {
+    matches!(terms.view(term), View::Ite(..) | View::Apply(..))
+}
+
 fn is_ring_operation(terms: &Terms, term: Term) -> bool {
     matches!(
-        terms.node(term),
-        Node::Compare(..) | Node::Add(_) | Node::Mul(_) | Node::Neg(_) | Node::Power(..)
+        terms.view(term),
+        View::Compare(..) | View::Add(_) | View::Mul(_) | View::Neg(_) | View::Power(..)
     )
 }
 
@@ -182,32 +189,38 @@ impl Encoder<'_> {
 
     fn define(&mut self, literal: Literal, want: Want) -> Result<(), Exhausted> {
         let Want { mut formula, mut value, is_weak } = want;
-        if let Node::Not(inner) = self.terms.node(formula) {
+        if let View::Not(inner) = self.terms.view(formula) {
             (formula, value) = (inner, !value);
         }
         let operands = self.terms.children(formula).to_vec();
-        let clauses: Vec<Vec<(Term, bool)>> = match (self.terms.node(formula), value) {
-            (Node::And(_), true) | (Node::Or(_), false) => {
+        let clauses: Vec<Vec<(Term, bool)>> = match (self.terms.view(formula), value) {
+            (View::And(_), true) | (View::Or(_), false) => {
                 operands.iter().map(|&t| vec![(t, value)]).collect()
             }
-            (Node::And(_), false) | (Node::Or(_), true) => {
+            (View::And(_), false) | (View::Or(_), true) => {
                 vec![operands.iter().map(|&t| (t, value)).collect()]
             }
-            (Node::Iff(a, b), _) => {
+            (View::Iff(a, b), _) => {
                 vec![vec![(a, false), (b, value)], vec![(a, true), (b, !value)]]
             }
-            (Node::Ite(c, a, b), _) => {
+            (View::Ite(c, a, b), _) => {
                 vec![vec![(c, false), (a, value)], vec![(c, true), (b, value)]]
             }
-            (Node::Compare(..), _) => {
+            (View::Compare(..), _) => {
                 return self.comparison(literal, Want { formula, value, is_weak });
             }
-            (Node::Forall(..), true) | (Node::Exists(..), false) if !is_weak => {
-                return self.instances(literal, formula, value);
+            (View::Forall(..) | View::Exists(..), _) => {
+                return self.instances(literal, Want { formula, value, is_weak });
+            }
+            (View::Apply(..), _) if !self.terms.may_be_undefined(formula) => {
+                if self.explained.insert(formula) {
+                    self.tie(formula, TRUE);
+                }
+                return Ok(());
             }
             _ => Vec::new(),
         };
-        let has_condition = matches!(self.terms.node(formula), Node::Iff(..) | Node::Ite(..));
+        let has_condition = matches!(self.terms.view(formula), View::Iff(..) | View::Ite(..));
         let decides = (has_condition && !is_weak && self.terms.may_be_undefined(operands[0]))
             .then(|| vec![(operands[0], true), (operands[0], false)]);
         for clause in clauses.into_iter().chain(decides) {
@@ -218,29 +231,13 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    fn instances(&mut self, literal: Literal, formula: Term, value: bool) -> Result<(), Exhausted> {
-        let Some((variables, body, _)) = boxwood_certificate::internal::open(&self.terms, formula)
-        else {
-            return Ok(());
-        };
-        for point in self.premises.points {
-            self.budget.spend(100 * self.terms.reachable(&[body]).len() as u64)?;
-            let value_of = |variable: Var| {
-                point.iter().find(|entry| entry.0 == variable).map(|entry| entry.1.clone())
-            };
-            if variables.iter().all(|&variable| value_of(variable).is_none()) {
-                continue;
+    fn instances(&mut self, literal: Literal, want: Want) -> Result<(), Exhausted> {
+        self.budget.spend(self.premises.instances.len() as u64)?;
+        for instance in self.premises.instances {
+            if (instance.formula, instance.value) == (want.formula, want.value) {
+                let conclusion = self.want(instance.body, want.value, want.is_weak);
+                self.add(Some(literal), [conclusion], Source::Instance(instance.clone()));
             }
-            let values: Vec<Rational> =
-                variables.iter().map(|&v| value_of(v).unwrap_or_default()).collect();
-            let images: FxHashMap<Var, Term> = variables
-                .iter()
-                .zip(&values)
-                .map(|(&v, x)| (v, self.terms.number(x.clone())))
-                .collect();
-            let instance = self.terms.substitute(body, |variable| images.get(&variable).copied());
-            let conclusion = self.want(instance, value, false);
-            self.add(Some(literal), [conclusion], Source::Instance(formula, values));
         }
         Ok(())
     }
@@ -254,9 +251,9 @@ impl Encoder<'_> {
         let mut leaves = terms.reachable_through(&[formula], |term| is_ring_operation(terms, term));
         leaves.retain(|&t| {
             !is_ring_operation(terms, t)
-                && !matches!(terms.node(t), Node::Number(_) | Node::Variable(_))
+                && !matches!(terms.view(t), View::Number(_) | View::Variable(_))
         });
-        let is_branch = |&term: &Term| matches!(terms.node(term), Node::Ite(..));
+        let is_branch = |&term: &Term| is_slot(terms, term);
         let is_simple = |leaf: &Term| is_branch(leaf) || terms.free_variables(&[*leaf]).is_empty();
         let expands = !is_weak && (!self.is_transcendental || leaves.iter().all(is_simple));
         if !expands {
@@ -288,7 +285,7 @@ impl Encoder<'_> {
 
     /// The polynomial atom for a comparison with this value, unless it is too large.
     fn expand(&mut self, formula: Term, value: bool) -> Result<Option<Literal>, Exhausted> {
-        let Node::Compare(relation, a, b) = self.terms.node(formula) else { return Ok(None) };
+        let View::Compare(relation, a, b) = self.terms.view(formula) else { return Ok(None) };
         let first_leaf = self.terms.variable_count();
         let mut side = |term| {
             let leaf = |leaf| {
@@ -329,23 +326,27 @@ impl Encoder<'_> {
             let conclusion = self.want(meaning, true, false);
             self.add(Some(defined), [conclusion], Source::Definition(leaf));
         }
-        if self.division == Division::Unspecified && matches!(self.terms.node(leaf), Node::Div(..))
-        {
-            for (other, other_defined) in
-                self.divisions.iter().rev().take(MAX_TIED_DIVISIONS).copied().collect::<Vec<_>>()
-            {
-                if let Some(agreement) = congruence(&mut self.terms, leaf, other) {
-                    let conclusion = self.want(agreement, true, false);
-                    self.add(
-                        Some(defined),
-                        [!other_defined, conclusion],
-                        Source::Congruence(leaf, other),
-                    );
-                }
-            }
-            self.divisions.push((leaf, defined));
-        }
+        self.tie(leaf, defined);
         Ok(())
+    }
+
+    /// Says that an application or a division agrees with the earlier ones of its kind.
+    fn tie(&mut self, term: Term, defined: Literal) {
+        let function = match self.terms.view(term) {
+            View::Apply(function, _) => Some(function),
+            View::Div(..) if self.division == Division::Unspecified => None,
+            _ => return,
+        };
+        let all = self.applications.entry(function).or_default();
+        let earlier: Vec<_> = all.iter().rev().take(MAX_TIES).copied().collect();
+        all.push((term, defined));
+        for (other, other_defined) in earlier {
+            if let Some(agreement) = congruence(&mut self.terms, [term, other], self.division) {
+                let conclusion = self.want(agreement, true, false);
+                let source = Source::Congruence(term, other);
+                self.add(Some(defined), [!other_defined, conclusion], source);
+            }
+        }
     }
 
     /// Bounds a constant term, and returns whether that was possible.

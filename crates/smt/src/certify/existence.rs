@@ -3,7 +3,7 @@
 
 use boxwood_certificate::internal::format::{self, Existence, TermId};
 use boxwood_certificate::internal::{Program, Slots};
-use boxwood_expr::{Node, Term};
+use boxwood_expr::{Term, View};
 use boxwood_interval::Interval;
 use boxwood_num::Relation;
 
@@ -32,12 +32,12 @@ pub(super) fn prove(
     let terms = &mut certifier.terms;
     let is_open = |&term: &Term| {
         let is_equation =
-            matches!(terms.node(term), Node::Compare(Relation::Equal | Relation::NotEqual, ..));
+            matches!(terms.view(term), View::Compare(Relation::Equal | Relation::NotEqual, ..));
         is_equation && model.evaluate(terms, term, budget) == Ok(None)
     };
     let equations: Vec<Term> = order.iter().copied().filter(is_open).collect();
-    let decided = terms.rewrite(&equations, |terms, term| match terms.node(term) {
-        Node::Ite(condition, a, b) => match model.evaluate(terms, condition, budget) {
+    let decided = terms.rewrite(&equations, |terms, term| match terms.view(term) {
+        View::Ite(condition, a, b) => match model.evaluate(terms, condition, budget) {
             Ok(Some(Value::Boolean(taken))) => {
                 if taken {
                     a
@@ -170,7 +170,10 @@ impl Equations<'_> {
 
 /// Gauss-Jordan elimination that picks each row's largest entry among `candidates`. Returns the
 /// columns picked and the inverse of the square matrix that they form.
-fn invert(slopes: &[Vec<Interval>], candidates: &[usize]) -> Option<(Vec<usize>, Vec<Vec<f64>>)> {
+pub(super) fn invert(
+    slopes: &[Vec<Interval>],
+    candidates: &[usize],
+) -> Option<(Vec<usize>, Vec<Vec<f64>>)> {
     let (size, width) = (slopes.len(), slopes.first().map_or(0, Vec::len));
     let augmented = |(i, row): (usize, &Vec<Interval>)| {
         row.iter().map(|s| s.mid()).chain((0..size).map(|j| f64::from(u8::from(i == j)))).collect()

@@ -7,6 +7,7 @@ use boxwood_expr::Term;
 use rustc_hash::FxHashMap;
 
 use super::encode::{Encoding, Source};
+use super::instances::Instance;
 use super::prover::{Workshop, Writer};
 use super::search::Refutation;
 use super::trim::trim;
@@ -109,8 +110,25 @@ impl Export<'_> {
             Source::Defined(comparison, part) => Rule::Defined(self.id(comparison), self.id(part)),
             Source::Definition(term) => Rule::Definition(self.id(term)),
             Source::Congruence(a, b) => Rule::Congruence(self.id(a), self.id(b)),
-            Source::Instance(formula, ref values) => {
-                Rule::Instance(self.id(formula), values.iter().map(Into::into).collect())
+            Source::Instance(Instance { formula, values: None, .. }) => {
+                Rule::Skolem(self.id(formula))
+            }
+            Source::Instance(Instance { formula, body, values: Some(ref values), .. }) => {
+                let terms = &self.workshop.terms;
+                let numbers = values.iter().map(|&value| terms.as_number(value).map(Into::into));
+                // The older rule takes no weak claim, which only a partial formula can have.
+                let is_plain = !terms.has_quantifier(body)
+                    && clause.last().is_some_and(|guard| {
+                        self.encoding.formulas[&guard.variable().index()].1 != guard.is_positive()
+                            || !terms.may_be_undefined(formula)
+                    });
+                match numbers.collect::<Option<_>>().filter(|_| is_plain) {
+                    Some(numbers) => Rule::Instance(self.id(formula), numbers),
+                    None => {
+                        let values = values.iter().map(|&value| self.id(value)).collect();
+                        Rule::Instantiate(self.id(formula), values)
+                    }
+                }
             }
             Source::Expansion(formula) => {
                 // The comparison is fact 1, and a multiple of the negated atom, which is fact 0.

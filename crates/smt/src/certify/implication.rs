@@ -20,16 +20,20 @@ impl Certifier<'_> {
             .collect();
         let all = self.terms.and(&faces);
         let holding = self.statement.assertions();
-        let mut proof = self.refute(Premises {
-            holding,
-            failing: &[all],
-            products: Some(enclosure.proof()),
-            ..Premises::default()
-        });
         let whole = self.exporter.id(&self.terms, all);
+        let mut proof = Proof::default();
+        let goal = if holding.contains(&all) {
+            let goal = holds(&mut proof, whole);
+            proof.steps.push((vec![goal], Rule::Assumption(whole)));
+            goal
+        } else {
+            let products = Some(enclosure.proof());
+            proof =
+                self.refute(Premises { holding, failing: &[all], products, ..Premises::default() });
+            discharge(&mut proof, whole)
+        };
         let faces: Vec<TermId> =
             faces.into_iter().map(|face| self.exporter.id(&self.terms, face)).collect();
-        let goal = discharge(&mut proof, whole);
         let conjunction = proof.steps.len() - 1;
         for &face in &faces {
             let literal = holds(&mut proof, face);
@@ -38,7 +42,7 @@ impl Certifier<'_> {
                 .steps
                 .push((vec![literal], Rule::Resolution(vec![conjunction, proof.steps.len() - 1])));
         }
-        self.exporter.finish(Claim::Implies { faces, proof })
+        self.finish(Claim::Implies { faces, proof })
     }
 }
 

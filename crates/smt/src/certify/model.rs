@@ -1,20 +1,39 @@
 //! A model in the certificate's own terms.
 
+use boxwood_budget::Budget;
 use boxwood_cad::Algebraic;
-use boxwood_certificate::internal::format::{self, Number};
+use boxwood_certificate::Statement;
+use boxwood_certificate::internal::format::{self, Number, Proof, TermId};
 use boxwood_certificate::internal::open;
-use boxwood_expr::{BinaryFunction, Division, Node, Sort, Term, UnaryFunction};
+use boxwood_expr::{BinaryFunction, Division, Sort, Term, UnaryFunction, Var, View};
 use boxwood_num::Rational;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::field::{self, Fields};
+use super::instances::parts;
 use super::{Certifier, Premises, existence};
-use crate::{Model, Value};
+use crate::{Model, Options, Query, Value, Verdict};
 
 /// Work for the exact value of one root or quotient. Without it the checker uses intervals.
 const VALUE_WORK: u64 = 2_000_000;
 /// Work for finding the fields in which the values lie: about 2 s.
 const FIELD_WORK: u64 = 200_000_000;
+
+/// Work for finding the witnesses of one quantifier: about 2 s.
+const WITNESS_WORK: u64 = 200_000_000;
+/// The degree up to which the value of a root or a quotient is written. A higher one makes the
+/// checker's test for zero slow, so it is tried only if the model is not accepted without.
+pub(super) const USUAL_DEGREE: usize = 8;
+pub(super) const HIGHEST_DEGREE: usize = 100;
+
+pub(super) fn ground_search(statement: &Statement, budget: &Budget) -> Option<Model> {
+    let options = Options::new().with_division(statement.division());
+    let query = Query::new(statement.assertions());
+    match crate::check(statement.terms(), &query, &options, budget).into_verdict() {
+        Verdict::Sat(model) => Some(model),
+        _ => None,
+    }
+}
 
 fn root(number: &Algebraic) -> format::Root {
     let coefficients =
@@ -43,18 +62,21 @@ impl Certifier<'_> {
         &mut self,
         formulas: &[Term],
         model: &Model,
-    ) -> Result<format::Model, String> {
+        degree: usize,
+    ) -> Result<format::Model, &'static str> {
+        let mut model = model.clone();
+        let (quantifiers, model) = (self.quantifiers(formulas, &mut model), &model);
         let order = self.terms.reachable(formulas);
         let value = |&term: &Term| match self.terms.as_variable(term) {
             Some(variable) => Some((term, model.get(variable)?.clone())),
-            None => Some((term, self.opaque_value(term, model)?)),
+            None => Some((term, self.opaque_value(term, model, degree)?)),
         };
         let values: Vec<(Term, Value)> = order.iter().filter_map(value).collect();
         let numbers = values.iter().filter_map(|entry| entry.1.as_algebraic());
         let fields = self.budget.share(FIELD_WORK, |budget| field::fields(numbers, budget));
         let roots = fields.generators.iter().map(root).collect();
         let (mut written, mut unknowns) =
-            (format::Model { roots, ..Default::default() }, Vec::new());
+            (format::Model { roots, quantifiers, ..Default::default() }, Vec::new());
         for (term, value) in values {
             let value = match value {
                 Value::Boolean(truth) => format::Value::Boolean(truth),
@@ -73,45 +95,79 @@ impl Certifier<'_> {
             written.existence = proved.test;
             written.values.extend(proved.values);
         }
-        for term in self.terms.reachable_through(formulas, |term| open(&self.terms, term).is_none())
-        {
-            if let Some(goal) = self.quantifier_goal(term, model) {
-                let proof = self.refute(Premises { failing: &[goal], ..Premises::default() });
-                written.quantifiers.push((self.exporter.id(&self.terms, term), proof));
-            }
-        }
         Ok(written)
     }
 
     /// The value of a term that the checker verifies but does not compute.
-    fn opaque_value(&self, term: Term, model: &Model) -> Option<Value> {
+    fn opaque_value(&self, term: Term, model: &Model, degree: usize) -> Option<Value> {
         let value = |term| {
             self.budget
                 .share(VALUE_WORK, |budget| model.evaluate(&self.terms, term, budget))
                 .ok()?
         };
-        let is_wanted = match self.terms.node(term) {
-            Node::Unary(UnaryFunction::Sqrt, _) | Node::Binary(BinaryFunction::Pow, ..) => true,
-            Node::Div(_, divisor) if self.statement.division() == Division::Unspecified => {
+        let is_wanted = match self.terms.view(term) {
+            View::Unary(UnaryFunction::Sqrt, _) | View::Binary(BinaryFunction::Pow, ..) => true,
+            View::Apply(..) => true,
+            View::Div(_, divisor) if self.statement.division() == Division::Unspecified => {
                 value(divisor)?.as_algebraic()?.is_zero()
             }
             _ => false,
         };
-        // A root of a high degree would make the checker's test for zero slow, and is rarely needed.
-        let is_simple = |value: &Value| {
-            value.as_algebraic().is_some_and(|number| number.polynomial().degree() <= 8)
+        let is_simple = |value: &Value| match value {
+            Value::Number(number) => number.polynomial().degree() <= degree,
+            other => matches!(other, Value::Boolean(_)),
         };
         is_wanted.then(|| value(term))?.filter(is_simple)
     }
 
-    /// What must be true everywhere for a `forall` to hold, or an `exists` to fail, at the model.
-    /// `None` for any other term, and for a quantifier that the model's own values settle.
-    fn quantifier_goal(&mut self, formula: Term, model: &Model) -> Option<Term> {
-        let (bound, body, is_universal) = open(&self.terms, formula)?;
-        if model.evaluate(&self.terms, body, self.budget) == Ok(Some(Value::Boolean(!is_universal)))
-        {
-            return None;
+    /// Gives the model witnesses for the quantifiers that one instance settles, and returns proofs
+    /// for those that must hold everywhere.
+    fn quantifiers(&mut self, formulas: &[Term], model: &mut Model) -> Vec<(TermId, Proof)> {
+        // A formula, the truth value that would help, and whether the model certainly gives it that.
+        let mut pending: Vec<_> = formulas.iter().rev().map(|&f| (f, true, true)).collect();
+        let (mut seen, mut proofs) = (FxHashSet::default(), Vec::new());
+        while let Some((formula, value, is_certain)) = pending.pop() {
+            if !self.terms.has_quantifier(formula) || !seen.insert((formula, value, is_certain)) {
+                continue;
+            }
+            let Some((bound, body, is_universal)) = open(&self.terms, formula) else {
+                let (parts, are_all_needed) = parts(&self.terms, formula, value);
+                let is_certain = is_certain && are_all_needed;
+                pending.extend(parts.into_iter().map(|(part, value)| (part, value, is_certain)));
+                continue;
+            };
+            let settled = Ok(Some(Value::Boolean(!is_universal)));
+            if model.evaluate(&self.terms, body, self.budget) == settled {
+                continue;
+            }
+            let instance = self.instance(&bound, body, model);
+            let denial = self.terms.not(instance);
+            let (goal, counterexample) =
+                if is_universal { (instance, denial) } else { (denial, instance) };
+            if value != is_universal {
+                if let Some(found) = self.solve(counterexample) {
+                    let values = bound.iter().map(|&v| (v, found.value(&self.terms, v)));
+                    model.absorb(Model::from_values(values, self.statement.division()));
+                    pending.push((body, value, true));
+                }
+            } else if is_certain || self.solve(counterexample).is_none() {
+                let proof = self.refute(Premises { failing: &[goal], ..Premises::default() });
+                if is_certain || !proof.has_gap() {
+                    proofs.push((self.exporter.id(&self.terms, formula), proof));
+                }
+            }
         }
+        proofs
+    }
+
+    pub(super) fn solve(&self, formula: Term) -> Option<Model> {
+        let statement = Statement::new(self.terms.clone(), &[formula]);
+        let statement = statement.with_division(self.statement.division());
+        self.budget.share(WITNESS_WORK, |budget| (self.search)(&statement, budget))
+    }
+
+    /// The body of a quantifier, with the model's truth values and rationals for its free variables.
+    fn instance(&mut self, bound: &[Var], body: Term, model: &Model) -> Term {
         let mut images = FxHashMap::default();
         for variable in
             self.terms.free_variables(&[body]).into_iter().filter(|v| !bound.contains(v))
@@ -124,7 +180,6 @@ impl Certifier<'_> {
                 }
             });
         }
-        let instance = self.terms.substitute(body, |variable| images.get(&variable).copied());
-        Some(if is_universal { instance } else { self.terms.not(instance) })
+        self.terms.substitute(body, |variable| images.get(&variable).copied())
     }
 }

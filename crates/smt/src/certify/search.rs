@@ -54,7 +54,7 @@ pub(super) fn refute(
     let run = |is_evident: bool, work| {
         budget.share(work, |budget| {
             let encoding = encode(terms, premises, division, is_evident, budget).ok()?;
-            let workshop = Workshop::new(&encoding, division, premises.products.cloned());
+            let workshop = Workshop::new(&encoding, division, premises);
             search(encoding, workshop, is_evident, budget)
         })
     };

@@ -3,7 +3,7 @@
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_certificate::internal::format::Signs;
 use boxwood_certificate::internal::{self, Enclosure, Program, Slots, System};
-use boxwood_expr::{Node, Term, Terms};
+use boxwood_expr::{Term, Terms, View};
 use boxwood_horner::{Algebra, Coefficient, Scheme, Strategy};
 use boxwood_interval::Interval;
 use boxwood_poly::Var;
@@ -11,6 +11,7 @@ use boxwood_poly::Var;
 use super::facts::{Condition, Derivation, Fact, Hypothesis, Move};
 use super::walk::Race;
 use super::{Float, Found, Prover, Workshop};
+use crate::certify::encode::is_slot;
 
 /// A variable is not split below this relative width, nor beyond this magnitude.
 const FINEST: f64 = 1e-13;
@@ -24,6 +25,7 @@ pub(super) struct Search<'a> {
     pub(super) slots: &'a [Term],
     /// The slots of each condition.
     pub(super) reads: Vec<Vec<usize>>,
+    pub(super) is_cautious: bool,
     pub(super) budget: &'a Budget,
 }
 
@@ -34,10 +36,7 @@ impl Prover<'_> {
             comparisons.iter().copied().map(Condition::Comparison).collect();
         for fact in facts {
             let is_opaque = |v: &Var| {
-                workshop
-                    .leaves
-                    .get(v)
-                    .is_some_and(|&leaf| !matches!(workshop.terms.node(leaf), Node::Ite(..)))
+                workshop.leaves.get(v).is_some_and(|&leaf| !is_slot(&workshop.terms, leaf))
             };
             // Beside the comparisons as written, a quotient or root as a variable only adds a dimension.
             if comparisons.is_empty() || !fact.polynomial().variables().iter().any(is_opaque) {
@@ -54,7 +53,8 @@ impl Prover<'_> {
             .iter()
             .map(|condition| condition.program().slots().collect())
             .collect();
-        let search = Search { system, slots: slots.terms(), reads, budget: self.budget };
+        let (is_cautious, budget) = (workshop.is_cautious, self.budget);
+        let search = Search { system, slots: slots.terms(), reads, is_cautious, budget };
         let key: Vec<Key> = conditions.iter().map(key).collect();
         if workshop.walks.len() >= MAX_WALKS && !workshop.walks.contains_key(&key) {
             workshop.walks.clear();
@@ -110,7 +110,7 @@ impl Workshop {
                 true,
             )),
             Condition::Comparison(Hypothesis { formula, holds, .. }) => {
-                let Node::Compare(relation, a, b) = terms.node(formula) else {
+                let View::Compare(relation, a, b) = terms.view(formula) else {
                     unreachable!("only comparisons are kept as terms")
                 };
                 let program =

@@ -30,6 +30,7 @@ pub(super) use float::Float;
 use rustc_hash::FxHashMap;
 pub(super) use writer::Writer;
 
+use super::Premises;
 use super::encode::Encoding;
 use crate::sat::Literal;
 use crate::{Meaning, Problem};
@@ -54,6 +55,7 @@ pub(super) struct Workshop {
     leaves: FxHashMap<Var, Term>,
     division: Division,
     products: Option<boxwood_handelman::Proof>,
+    is_cautious: bool,
     /// By sorted hypotheses.
     derivations: FxHashMap<Vec<Literal>, Derivation>,
     /// Searches over boxes, so that a larger share of work takes up where the last one stopped.
@@ -61,14 +63,11 @@ pub(super) struct Workshop {
 }
 
 impl Workshop {
-    pub(super) fn new(
-        encoding: &Encoding,
-        division: Division,
-        products: Option<boxwood_handelman::Proof>,
-    ) -> Self {
+    pub(super) fn new(encoding: &Encoding, division: Division, premises: Premises<'_>) -> Self {
+        let (products, is_cautious) = (premises.products.cloned(), premises.is_cautious);
         let (terms, leaves) = (encoding.problem.terms().clone(), encoding.leaves.clone());
         let (derivations, walks) = Default::default();
-        Self { terms, leaves, division, products, derivations, walks }
+        Self { terms, leaves, division, products, is_cautious, derivations, walks }
     }
 
     pub(super) fn refute(

@@ -118,6 +118,9 @@ impl Search<'_> {
 
     /// The first step that pays. Any later one would need forms for the new box.
     fn second_order(&self, state: &mut Narrowing) -> Last {
+        if self.is_cautious {
+            return Ok(None);
+        }
         let ((positions, is_all), centre) = (self.open(&state.ranges)?, state.centre());
         let forms = Forms::new(&self.system, &positions, &state.ranges, &centre, self.budget)?;
         let mut contractions = Vec::new();
