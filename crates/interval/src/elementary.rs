@@ -3,7 +3,7 @@
 //! Each is monotone, or monotone in `|x|`, so its range follows from its values at the ends. Those
 //! come from [`point`], which holds the error arguments.
 
-use crate::{Interval, LongInterval, point};
+use crate::{Interval, point};
 
 const AT_LEAST_ONE: Interval = Interval::ONE.and_above();
 
@@ -133,12 +133,10 @@ impl Interval {
         (-(-self).beyond(-1.0)).beyond(-1.0).increasing(point::atanh)
     }
 
-    /// The error function. It is computed in long intervals, and is far slower than the others.
+    /// The error function.
     #[must_use]
     pub fn erf(self) -> Self {
-        // Beyond 7 the value is within an ulp of 1.
-        let at = |x: f64| LongInterval::from_f64(x.clamp(-7.0, 7.0), 64).erf().to_interval();
-        self.increasing(at).intersect(Self::UNIT)
+        self.increasing(point::erf).intersect(Self::UNIT)
     }
 
     /// `sqrt(x^2 + y^2)`, without overflow on the way.

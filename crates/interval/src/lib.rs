@@ -21,6 +21,9 @@ mod trigonometric;
 
 pub use affine::{Affine, AffineForm, Quadratic};
 pub use boxwood_num::{Rational, Relation};
+#[doc(hidden)]
+pub use derivatives::Real;
+pub use derivatives::Shape;
 pub use exact::ExactInterval;
 pub use function::{Binary, Continuity, Unary};
 pub use interval::Interval;

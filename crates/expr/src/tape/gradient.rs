@@ -1,27 +1,15 @@
 //! Reverse-mode differentiation, with one table of rules for floats and for intervals.
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use boxwood_interval::{Interval, Real, Unary};
 
-use boxwood_interval::{Interval, Unary};
-
-use super::evaluate::evaluate_unary;
 use super::operation::Kind;
 use super::{Tape, refill};
 use crate::{BinaryFunction, UnaryFunction};
 
 /// The arithmetic that the rules of differentiation need.
-pub(super) trait Scalar:
-    Copy
-    + PartialEq
-    + Neg<Output = Self>
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-{
+pub(super) trait Scalar: Real + Copy + PartialEq {
     fn of(value: f64) -> Self;
-    fn apply(self, function: UnaryFunction) -> Self;
-    fn square(self) -> Self;
+    fn ln(self) -> Self;
     fn raise(self, exponent: i32) -> Self;
     fn raise_real(self, exponent: Self) -> Self;
     /// The slope of `max(x, 0)`.
@@ -35,12 +23,8 @@ impl Scalar for f64 {
         value
     }
 
-    fn apply(self, function: UnaryFunction) -> Self {
-        evaluate_unary(function, self)
-    }
-
-    fn square(self) -> Self {
-        self * self
+    fn ln(self) -> Self {
+        self.ln()
     }
 
     fn raise(self, exponent: i32) -> Self {
@@ -65,12 +49,8 @@ impl Scalar for Interval {
         Self::point(value)
     }
 
-    fn apply(self, function: UnaryFunction) -> Self {
-        Unary::from(function).apply(self)
-    }
-
-    fn square(self) -> Self {
-        self.sqr()
+    fn ln(self) -> Self {
+        self.ln()
     }
 
     fn raise(self, exponent: i32) -> Self {
@@ -151,38 +131,18 @@ pub(super) fn partials<T: Scalar>(kind: Kind, a: T, b: T, value: T) -> (T, Optio
         Kind::Power(exponent) if exponent != 0 => {
             (T::of(exponent.into()) * a.raise(exponent - 1), None)
         }
-        Kind::Unary(function) => (unary_derivative(function, a, value), None),
-        Kind::Binary(BinaryFunction::Pow) => {
-            (b * a.raise_real(b - one), Some(value * a.apply(UnaryFunction::Log)))
+        Kind::Unary(UnaryFunction::Abs) => (T::of(2.0) * a.ramp_slope() - one, None),
+        Kind::Unary(function) => {
+            (Unary::from(function).derivative(a, value).unwrap_or(T::of(0.0)), None)
         }
+        Kind::Binary(BinaryFunction::Pow) => (b * a.raise_real(b - one), Some(value * a.ln())),
         Kind::Binary(BinaryFunction::Min) => ((b - a).ramp_slope(), Some((a - b).ramp_slope())),
         Kind::Binary(BinaryFunction::Max) => ((a - b).ramp_slope(), Some((b - a).ramp_slope())),
         Kind::Binary(BinaryFunction::Atan2) => {
-            let norm = a.square() + b.square();
+            let norm = a.raised(2) + b.raised(2);
             (b / norm, Some(-a / norm))
         }
-        // Formulas and zeroth powers are constant wherever they are continuous.
+        // Formulas and zeroth powers, like the floor, are constant wherever they are continuous.
         _ => (T::of(0.0), None),
-    }
-}
-
-fn unary_derivative<T: Scalar>(function: UnaryFunction, x: T, value: T) -> T {
-    use UnaryFunction::*;
-    let one = T::of(1.0);
-    match function {
-        Abs => T::of(2.0) * x.ramp_slope() - one,
-        Sqrt => T::of(0.5) / value,
-        Exp => value,
-        Log => one / x,
-        Sin => x.apply(Cos),
-        Cos => -x.apply(Sin),
-        Tan => one + value.square(),
-        Asin => one / (one - x.square()).apply(Sqrt),
-        Acos => -one / (one - x.square()).apply(Sqrt),
-        Atan => one / (one + x.square()),
-        Sinh => x.apply(Cosh),
-        Cosh => x.apply(Sinh),
-        Tanh => one - value.square(),
-        Floor => T::of(0.0),
     }
 }

@@ -1,4 +1,4 @@
-//! The exponential, the logarithm, the sine and the arctangent, each by a table and a Taylor
+//! The exponential, the logarithm, the sine, the arctangent and erf, each by a table and a Taylor
 //! polynomial, with a bound on its error. See [`pair`](super::pair) for `u`.
 //!
 //! A polynomial's rounding errors are those of its last few operations: the argument is so small
@@ -58,6 +58,10 @@ static LOGARITHMS: Table<256> =
 static SINES: Table<129> = Table::new(|j| (LongInterval::pi(j.precision()) * j).scaled(-8).sin());
 /// `atan(j/128)`.
 static ARCTANGENTS: Table<129> = Table::new(|j| j.scaled(-7).atan());
+/// `erf(j/128)`, and its derivative.
+static ERF: Table<769> = Table::new(|j| j.scaled(-7).erf());
+static ERF_SLOPES: Table<769> =
+    Table::new(|j| (-j.scaled(-7).sqr()).exp().scaled(1) / LongInterval::pi(j.precision()).sqrt());
 
 /// `1 / (1 + j/256)`, rounded.
 static RECIPROCALS: [f64; 256] = {
@@ -250,6 +254,30 @@ pub(super) fn angle(y: Pair, x: Pair, left: bool) -> Pair {
     Pair::ordered(sum, low, own + carried + underflow)
 }
 
+/// `erf x` for `0 <= x <= 6`.
+///
+/// At the nearest node `a`, with the exact `r = x - a`, it is `erf a + erf'(a) r (1 + q)`. Here `q` is the
+/// sum of `t(n) / (n + 1)` for `n >= 1`, where `t(0) = 1` and, by the recurrence of Hermite's polynomials,
+/// `n t(n) = -2 a r t(n - 1) - 2 r^2 t(n - 2)`. With `b = (2a + 1.5) |r|`, which is below 0.053, induction
+/// gives `|t(n)| <= b^n`, and an error below `5 n u b^n`. So the terms left out are below `b^11`, and all
+/// roundings in `q` below `16 u b`.
+#[inline(always)]
+pub(super) fn erf(x: f64) -> Pair {
+    let (steps, j) = nearest(x * 128.0);
+    let (a, r) = (steps / 128.0, x - steps / 128.0);
+    let (mut before, mut term, mut q) = (0.0, 1.0, 0.0);
+    for n in [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0] {
+        (before, term) = (term, -2.0 * r * (a * term + r * before) / n);
+        q += term / (n + 1.0);
+    }
+    let b = (2.0 * a + 1.5) * r.abs();
+    // The eleventh power of `b` is below 2^-16 times its seventh.
+    let cube = b * b * b;
+    let factor = Pair::ordered(1.0, q, b * (two_to(-49) + two_to(-16) * cube * cube));
+    let ((hi, lo), (slope, slope_low)) = (ERF.get(j as usize), ERF_SLOPES.get(j as usize));
+    Pair::constant(hi, lo) + Pair::constant(slope, slope_low) * Pair::exact(r) * factor
+}
+
 #[cfg(test)]
 mod tests {
     use fastrand::Rng;
@@ -293,6 +321,7 @@ mod tests {
             let (m, k) = exp(Pair::exact(11.0 * x));
             assert_holds(m, &long(11.0 * x).exp().scaled(-k), x);
             assert_holds(exp_m1(x), &long(x).exp_m1(), x);
+            assert_holds(erf(x.abs() % 6.0), &long(x.abs() % 6.0).erf(), x);
             for y in [(1.0 + x).abs(), x.abs() * two_to(rng.i64(-1022..1000))] {
                 assert_holds(ln(y), &long(y).ln(), y);
             }

@@ -350,3 +350,12 @@ pub(crate) fn atanh(x: f64) -> Interval {
         a => with_sign_of(x, enclose!(fast(a), a.atanh())),
     }
 }
+
+pub(crate) fn erf(x: f64) -> Interval {
+    match x.abs() {
+        0.0 => Interval::ZERO,
+        // The value is within 3e-17 of 1.
+        6.0.. => beside(x.signum(), false),
+        a => with_sign_of(x, enclose!(kernels::erf(a).enclosure(), a.erf())),
+    }
+}

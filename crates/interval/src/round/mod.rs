@@ -1,8 +1,8 @@
 //! Floating-point operations rounded towards minus infinity (`_down`) or plus infinity (`_up`).
 //!
 //! Each returns what IEEE 754 prescribes for that direction, overflow and subnormals included,
-//! except that the sign of a zero is unspecified. The processor's rounding mode is never changed:
-//! Rust code may not run under another one.
+//! except that the sign of a zero is unspecified. All assume the default
+//! [`environment`](crate::environment), and none changes it: Rust code may not run under another one.
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod embedded;

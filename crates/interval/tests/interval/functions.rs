@@ -117,6 +117,33 @@ fn values_hold_the_long_intervals_in_every_range() {
 }
 
 #[test]
+fn shapes_and_derivatives_agree_with_differences() {
+    let mut rng = Rng::with_seed(11);
+    for f in unary_functions() {
+        let mut monotone = 0;
+        for _ in 0..100 {
+            let (middle, step) =
+                (f64::from(rng.i32(-200..200)) / 64.0, 0.5_f64.powi(rng.i32(0..12)));
+            let x = Interval::new(middle - step, middle + step);
+            let [a, b, c] = [x.lo(), middle, x.hi()].map(|point| f.apply(point.into()));
+            let (rise, bend, shape) =
+                ((c - a) / (2.0 * step), (a + c - 2.0 * b) / (step * step), f.shape(x));
+            assert!(!shape.increasing || rise.hi() >= 0.0, "{f:?} on {x}");
+            assert!(!shape.decreasing || rise.lo() <= 0.0, "{f:?} on {x}");
+            assert!(!shape.convex || bend.hi() >= 0.0, "{f:?} on {x}");
+            assert!(!shape.concave || bend.lo() <= 0.0, "{f:?} on {x}");
+            monotone += u32::from(shape.increasing || shape.decreasing);
+            if f.continuity(x).is_continuous()
+                && let Some((slope, curvature)) = f.derivatives(x, f.apply(x))
+            {
+                assert!(!slope.is_disjoint(rise) && !curvature.is_disjoint(bend), "{f:?} on {x}");
+            }
+        }
+        assert!(monotone > 10, "{f:?}");
+    }
+}
+
+#[test]
 fn exact_values_stay_exact() {
     use Unary::*;
     let zero =

@@ -127,7 +127,7 @@ fn tiny(rng: &mut Rng) -> f64 {
 pub fn argument_of(f: Unary, rng: &mut Rng) -> f64 {
     loop {
         let mut x = argument(rng);
-        if f != Unary::Erf && rng.u32(..8) == 0 {
+        if rng.u32(..8) == 0 {
             x = f.reverse(f64::from(x as f32).into(), Interval::ENTIRE).hi();
         }
         if x.is_finite() && f.continuity(x.into()).is_defined() {
