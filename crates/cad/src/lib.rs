@@ -3,6 +3,7 @@
 mod algebraic;
 mod cell;
 mod covering;
+mod cylinder;
 mod real;
 mod statistics;
 mod substitution;
@@ -17,10 +18,11 @@ pub use covering::{Coverings, Verdict};
 pub use statistics::Statistics;
 pub use substitution::VirtualSubstitution;
 
-/// The arithmetic of the model-constructing search in `boxwood-smt`. It is outside the promise of
-/// stability.
+/// The arithmetic of the searches in `boxwood-smt` and `boxwood-exists-forall`. It is outside the
+/// promise of stability.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::cell::{Freedom, Mark};
+    pub use crate::cell::{Freedom, Id, Mark, Requirements};
+    pub use crate::cylinder::{Cylinder, Snapshot};
     pub use crate::trail::{Explanation, Fact, Trail};
 }

@@ -3,6 +3,7 @@
 mod ampl;
 mod arguments;
 mod check;
+mod eliminate;
 mod failure;
 mod input;
 mod limits;
@@ -40,6 +41,7 @@ fn limits_of(arguments: &Arguments) -> &LimitArguments {
     match &arguments.task {
         Some(Task::Check(arguments)) => &arguments.limits,
         Some(Task::Linearize(arguments)) => &arguments.limits,
+        Some(Task::Eliminate(arguments)) => &arguments.limits,
         Some(Task::Plot(arguments)) => &arguments.limits,
         _ => &arguments.solve.limits,
     }
@@ -51,6 +53,7 @@ fn perform(arguments: &Arguments, input: &Input) -> Result<(), Failure> {
         Some(Task::Check(arguments)) => check::run(input, arguments),
         Some(Task::Merge { reports }) => shards::merge(reports),
         Some(Task::Linearize(arguments)) => linearize::run(input, arguments),
+        Some(Task::Eliminate(arguments)) => eliminate::run(input, arguments),
         Some(Task::Plot(arguments)) => plot::run(input, arguments),
         Some(Task::Completions { shell }) => {
             let mut script = Vec::new();

@@ -11,8 +11,6 @@ use std::ops::RangeInclusive;
 
 use boxwood_expr::{Context, Expr, IntoExpr, Rational, Sort, Var};
 
-use crate::derivative::gradient;
-
 /// A linear combination of given functions, with a fresh unknown as the coefficient of each.
 #[derive(Clone, Debug)]
 pub struct Template<'c> {
@@ -26,7 +24,7 @@ impl<'c> Template<'c> {
         let mut template = Self { function: 0.into_expr(context), coefficients: Vec::new() };
         for (index, &element) in basis.iter().enumerate() {
             let coefficient = context.real(&format!("c{}", index + 1));
-            template.function = template.function + coefficient * element;
+            template.function += coefficient * element;
             template.coefficients.extend(coefficient.as_variable());
         }
         template
@@ -139,7 +137,7 @@ impl<'c> Lyapunov<'c> {
     /// If the states are not distinct real variables, or the function has a kink in them.
     pub fn rate(&self) -> Result<Expr<'c>, LyapunovError> {
         let variables = self.variables()?;
-        let slopes = gradient(&mut self.context.terms_mut(), self.function.term(), &variables);
+        let slopes = self.context.terms_mut().gradient(self.function.term(), &variables);
         let products =
             slopes.ok_or(LyapunovError::NotDifferentiable)?.into_iter().zip(&self.states);
         let products = products.map(|(slope, state)| self.context.expr(slope) * state.rate);

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use boxwood_expr::Division;
+use boxwood_expr::{Division, Rational};
 use boxwood_icp::internal::thread_count;
 
 /// How to solve problems whose unknowns occur linearly.
@@ -64,11 +64,20 @@ pub struct Options {
     pub(crate) division: Division,
     pub(crate) seed: u64,
     pub(crate) threads: usize,
+    pub(crate) precision: Option<Rational>,
+    pub(crate) smt: boxwood_smt::Options,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::default(), division: Division::default(), seed: 0, threads: 1 }
+        Self {
+            method: Method::default(),
+            division: Division::default(),
+            seed: 0,
+            threads: 1,
+            precision: None,
+            smt: boxwood_smt::Options::new(),
+        }
     }
 }
 
@@ -88,6 +97,20 @@ impl Options {
     #[must_use]
     pub fn with_division(self, division: Division) -> Self {
         Self { division, ..self }
+    }
+
+    /// Allows [`Verdict::DeltaSat`](crate::Verdict::DeltaSat), with comparisons loosened by `delta`.
+    /// A `delta` that is not positive allows nothing.
+    #[must_use]
+    pub fn with_precision(self, delta: Rational) -> Self {
+        Self { precision: Some(delta).filter(Rational::is_positive), ..self }
+    }
+
+    /// Sets how the questions without quantifiers are decided. The division, the seed and the
+    /// precision of these options are not used.
+    #[must_use]
+    pub fn with_smt(self, smt: boxwood_smt::Options) -> Self {
+        Self { smt, ..self }
     }
 
     /// Seeds the search for counterexamples.

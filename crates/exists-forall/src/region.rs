@@ -171,7 +171,7 @@ pub(crate) fn enclose(point: &[Rational]) -> Vec<Interval> {
     point.iter().map(Interval::from_rational).collect()
 }
 
-fn end(bound: &Bound<Rational>) -> Option<&Rational> {
+pub(crate) fn end(bound: &Bound<Rational>) -> Option<&Rational> {
     match bound {
         Bound::Included(value) | Bound::Excluded(value) => Some(value),
         Bound::Unbounded => None,
@@ -203,4 +203,26 @@ fn as_bound(
         let relation = if slope.is_negative() { relation.flipped() } else { relation };
         Some((var, relation, -polynomial.constant_term() / slope))
     }))
+}
+
+/// Ranges of the variables outside which `body`, in negation normal form, is true if `all` is set,
+/// and otherwise false. So a quantifier of that kind need only look inside them.
+pub(crate) fn ranges(
+    session: &mut Session,
+    all: bool,
+    vars: &[Var],
+    body: Term,
+) -> Result<Vec<ExactInterval>, Exhausted> {
+    let mut ranges = vec![ExactInterval::ENTIRE; vars.len()];
+    let parts =
+        if all { disjuncts(&session.terms, &[body]) } else { session.terms.conjuncts(&[body]) };
+    for part in parts {
+        let disjunct = if all { part } else { session.terms.not(part) };
+        if let Some((var, relation, value)) = as_bound(session, disjunct)?
+            && let Some(index) = vars.iter().position(|&other| other == var)
+        {
+            ranges[index] = ranges[index].intersect(&ExactInterval::satisfying(relation, value));
+        }
+    }
+    Ok(ranges)
 }

@@ -12,6 +12,8 @@ use boxwood_smt::Model;
 pub enum Verdict {
     /// Values of the free variables, proved to satisfy every assertion.
     Sat(Model),
+    /// Values that satisfy every assertion once its comparisons are loosened by the precision.
+    DeltaSat(Model),
     /// There are no such values.
     #[non_exhaustive]
     Unsat {
@@ -39,14 +41,26 @@ pub enum Reason {
     Limit(Exhausted),
     /// An assertion is a number.
     NotAFormula,
-    /// An existential quantifier lies in the scope of a universal one.
+    /// An existential quantifier lies in the scope of a universal one, and integers or
+    /// transcendental terms keep the complete methods from deciding it.
     Alternation,
-    /// A quantifier stands in the condition of a numeric `ite`.
+    /// A quantifier stands in the condition of a numeric `ite` that is not polynomial.
     QuantifierInNumber,
     /// Finitely many instances of the quantifiers could be neither satisfied nor refuted.
     InstancesUndecided,
     /// A candidate could be neither proved nor excluded by a counterexample.
     CandidateUndecided,
+    /// An assertion has an uninterpreted function or sort.
+    Uninterpreted,
+    /// A quantifier to eliminate binds an integer without close bounds, or a variable under a
+    /// transcendental function.
+    NotPolynomial,
+    /// The formula to eliminate from depends on the unspecified value of a division by zero.
+    DivisionByZero,
+    /// The objective passes the range of floats, but was not proved to be unbounded.
+    NoBound,
+    /// The processor's floating point could not be put in its default state.
+    Environment,
 }
 
 impl fmt::Display for Reason {
@@ -54,7 +68,12 @@ impl fmt::Display for Reason {
         f.write_str(match self {
             Self::Limit(limit) => return limit.fmt(f),
             Self::NotAFormula => "an assertion is not a formula",
-            Self::Alternation => "quantifiers alternate beyond exists-forall",
+            Self::Alternation => "quantifiers alternate over integers or transcendental terms",
+            Self::Environment => boxwood_interval::environment::REASON,
+            Self::NoBound => "no bound on the objective was found",
+            Self::Uninterpreted => "an uninterpreted function or sort stands with quantifiers",
+            Self::NotPolynomial => "a quantifier ranges over integers or transcendental terms",
+            Self::DivisionByZero => "the result depends on the value of a division by zero",
             Self::QuantifierInNumber => "a quantifier stands inside a numeric term",
             Self::InstancesUndecided => "the instances of the quantifiers could not be decided",
             Self::CandidateUndecided => "a candidate could be neither proved nor excluded",

@@ -15,6 +15,12 @@ use crate::{Options, Statistics};
 /// An arena that is copied when a term is first added, which a helping thread seldom does.
 pub(crate) struct Arena<'a>(Cow<'a, Terms>);
 
+impl Arena<'_> {
+    pub(crate) fn into_owned(self) -> Terms {
+        self.0.into_owned()
+    }
+}
+
 impl Deref for Arena<'_> {
     type Target = Terms;
 
@@ -39,6 +45,9 @@ pub(crate) struct Session<'a> {
     pub(crate) rng: fastrand::Rng,
     /// The evidence for an `Unsat` verdict.
     pub(crate) refuting_points: Vec<Vec<(Var, Rational)>>,
+    /// The tactic that gave the last answer, which a related question tries first.
+    pub(crate) winner: Option<&'static str>,
+    solver: boxwood_smt::Session,
     first_spent: u64,
 }
 
@@ -61,6 +70,8 @@ impl<'a> Session<'a> {
             workspace: Workspace::new(),
             rng: fastrand::Rng::with_seed(options.seed),
             refuting_points: Vec::new(),
+            winner: None,
+            solver: boxwood_smt::Session::default(),
             first_spent: budget.spent(),
         }
     }
@@ -121,10 +132,11 @@ impl<'a> Session<'a> {
     /// Decides quantifier-free `assertions` with at most `work` units.
     pub(crate) fn check(&mut self, assertions: &[Term], work: u64) -> Result<Ground, Exhausted> {
         self.statistics.smt_checks += 1;
-        let Options { division, seed, .. } = *self.options;
-        let options = boxwood_smt::Options::new().with_division(division).with_seed(seed);
+        let Options { division, seed, ref smt, .. } = *self.options;
+        let options =
+            smt.clone().with_division(division).with_seed(seed).with_precision(Rational::zero());
         let report = self.budget.share(work, |budget| {
-            boxwood_smt::check(&self.terms, &Query::new(assertions), &options, budget)
+            self.solver.check(&self.terms, &Query::new(assertions), &options, budget)
         });
         self.budget.check()?;
         Ok(match report.into_verdict() {

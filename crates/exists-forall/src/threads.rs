@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_icp::internal as pool;
+use boxwood_interval::environment;
 
 use crate::session::Session;
 
@@ -37,7 +38,7 @@ impl Session<'_> {
         }
         let run = |hand: Hand<'_, '_, I>, budget: &Budget| {
             let mut session = Session::new(terms, options, budget);
-            (serve(&mut session, hand), session.statistics.boxes)
+            (environment::with_default(|| serve(&mut session, hand)), session.statistics.boxes)
         };
         let (led, mut shares) = pool::share(&mut queues, budget, |hand| run(hand, budget), run);
         shares.push(led);

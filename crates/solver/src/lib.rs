@@ -3,6 +3,7 @@
 #[cfg(feature = "certificate")]
 mod certify;
 mod dispatch;
+mod eliminate;
 mod linearize;
 mod options;
 mod report;

@@ -22,13 +22,16 @@ mod store;
 use boxwood_budget::Budget;
 
 pub(crate) use atom::{Atom, Place};
+pub(crate) use cover::Cover;
 pub use line::Freedom;
 pub(crate) use line::{Span, Taste};
-pub(crate) use project::{Need, Requirements};
+pub(crate) use project::Need;
+pub use project::Requirements;
 pub use sample::Mark;
 pub(crate) use sample::Sample;
 pub(crate) use slice::{Bound, Slice};
-pub(crate) use store::{Id, Store};
+pub use store::Id;
+pub(crate) use store::Store;
 
 /// What one step of a search works with. The store outlives samples, and several may share it.
 pub(crate) struct Space<'a> {

@@ -35,7 +35,7 @@ pub(crate) enum Need {
 
 /// Polynomials with their needs, sorted.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Requirements(SmallVec<[(Id, Need); 2]>);
+pub struct Requirements(SmallVec<[(Id, Need); 2]>);
 
 impl Requirements {
     pub(super) fn only(id: Id, need: Need) -> Self {
@@ -53,7 +53,8 @@ impl Requirements {
         self.0.iter().copied()
     }
 
-    pub(crate) fn ids(&self) -> impl Iterator<Item = Id> + '_ {
+    /// The polynomials.
+    pub fn ids(&self) -> impl Iterator<Item = Id> + '_ {
         self.0.iter().map(|entry| entry.0)
     }
 }

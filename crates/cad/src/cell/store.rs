@@ -10,7 +10,7 @@ use crate::Statistics;
 
 /// A primitive polynomial with a positive leading term, or zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Id(u32);
+pub struct Id(u32);
 
 impl Id {
     pub(crate) fn index(self) -> usize {

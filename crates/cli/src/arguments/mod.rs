@@ -1,6 +1,7 @@
 //! The command line. Each option is declared here once, with its default, range and help.
 
 mod check;
+mod eliminate;
 mod linearize;
 mod meaning;
 mod plot;
@@ -14,6 +15,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
 pub(crate) use self::check::Check;
+pub(crate) use self::eliminate::Eliminate;
 pub(crate) use self::linearize::Linearize;
 pub(crate) use self::meaning::{Meaning, default_division};
 pub(crate) use self::plot::Plot;
@@ -48,6 +50,8 @@ pub(crate) enum Task {
     Check(Box<Check>),
     /// Print a polyhedron, in SMT-LIB, that encloses the solutions
     Linearize(Linearize),
+    /// Print a formula without quantifiers that is equivalent to the assertions
+    Eliminate(Box<Eliminate>),
     /// Draw the solutions and the boxes of the search, on two variables
     Plot(Box<Plot>),
     /// Combine the JSON reports of --shard runs into one
@@ -119,6 +123,7 @@ impl Arguments {
         let file = match &self.task {
             Some(Task::Check(arguments)) => Some(&arguments.problem),
             Some(Task::Linearize(arguments)) => arguments.file.as_ref(),
+            Some(Task::Eliminate(arguments)) => arguments.file.as_ref(),
             Some(Task::Plot(arguments)) => arguments.file.as_ref(),
             _ => self.solve.file.as_ref(),
         };

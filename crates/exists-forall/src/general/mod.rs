@@ -39,40 +39,8 @@ struct Instance {
     definitions: Term,
 }
 
-pub(crate) fn solve(session: &mut Session, problem: &Problem) -> Result<Verdict, Exhausted> {
-    let mut search = Search {
-        problem,
-        instances: IndexSet::new(),
-        margin_bits: 0,
-        seen: Vec::new(),
-        points: Vec::new(),
-    };
-    loop {
-        session.statistics.rounds += 1;
-        let model = match search.propose(session)? {
-            Ground::Sat(model) => model,
-            Ground::Unsat => {
-                for (requirement, point) in &search.points {
-                    session.cite(&requirement.originals, point);
-                }
-                let ground = problem.ground.iter().map(|&(assertion, _)| assertion);
-                return Ok(Verdict::unsat(
-                    ground.chain(search.instances.iter().map(|i| i.assertion)),
-                ));
-            }
-            _ => return Ok(Verdict::Unknown(Reason::InstancesUndecided)),
-        };
-        let known = search.instances.len();
-        if search.examine(session, &model)? {
-            return Ok(Verdict::Sat(model));
-        }
-        if search.instances.len() == known {
-            return Ok(Verdict::Unknown(Reason::CandidateUndecided));
-        }
-    }
-}
-
-struct Search<'a> {
+/// The loop, which goes on where it stopped when it runs out of work.
+pub(crate) struct InstanceLoop<'a> {
     problem: &'a Problem,
     instances: IndexSet<Instance>,
     /// The margin is 2 to the minus this.
@@ -83,7 +51,37 @@ struct Search<'a> {
     points: Vec<(&'a Requirement, Vec<Rational>)>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> InstanceLoop<'a> {
+    pub(crate) fn new(problem: &'a Problem) -> Self {
+        let (instances, seen, points) = Default::default();
+        Self { problem, instances, margin_bits: 0, seen, points }
+    }
+
+    pub(crate) fn solve(&mut self, session: &mut Session) -> Result<Verdict, Exhausted> {
+        loop {
+            session.statistics.rounds += 1;
+            let model = match self.propose(session)? {
+                Ground::Sat(model) => model,
+                Ground::Unsat => {
+                    for (requirement, point) in &self.points {
+                        session.cite(&requirement.originals, point);
+                    }
+                    let ground = self.problem.ground.iter().map(|&(assertion, _)| assertion);
+                    let instances = self.instances.iter().map(|instance| instance.assertion);
+                    return Ok(Verdict::unsat(ground.chain(instances)));
+                }
+                _ => return Ok(Verdict::Unknown(Reason::InstancesUndecided)),
+            };
+            let known = self.instances.len();
+            if self.examine(session, &model)? {
+                return Ok(Verdict::Sat(model));
+            }
+            if self.instances.len() == known {
+                return Ok(Verdict::Unknown(Reason::CandidateUndecided));
+            }
+        }
+    }
+
     fn propose(&mut self, session: &mut Session) -> Result<Ground, Exhausted> {
         if !self.instances.is_empty() && self.margin_bits <= MARGIN_BITS {
             let margin = Rational::dyadic(1.into(), -self.margin_bits);

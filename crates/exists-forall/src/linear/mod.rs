@@ -15,25 +15,6 @@ mod system;
 mod verifier;
 mod witness;
 
-use boxwood_budget::Exhausted;
-
-use crate::normal::Problem;
-use crate::session::Session;
-use crate::{Method, Verdict};
-use samples::Sampler;
-use system::System;
-
-/// The verdict, or `None` if the problem is not of this kind or defeats these methods.
-pub(crate) fn solve(
-    session: &mut Session,
-    problem: &Problem,
-) -> Result<Option<Verdict>, Exhausted> {
-    let Some(system) = System::new(session, problem)? else { return Ok(None) };
-    if session.options.method != Method::Samples {
-        if let Some(witness) = splitting::solve(session, &system)? {
-            return Ok(system.accept(session, witness));
-        }
-        session.statistics.fallbacks += 1;
-    }
-    Sampler::new(session, &system).solve(session)
-}
+pub(crate) use samples::Sampler;
+pub(crate) use splitting::solve as split_boxes;
+pub(crate) use system::System;

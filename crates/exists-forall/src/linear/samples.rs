@@ -31,7 +31,7 @@ const FAR: f64 = 1e9;
 /// they cannot reach, such as the edge of an open region.
 const EXACT_ROUNDS: u64 = 12;
 
-pub(super) struct Sampler<'a> {
+pub(crate) struct Sampler<'a> {
     system: &'a System,
     /// The conditions and points, each with its exact row once that has been needed.
     samples: IndexMap<(usize, Vec<Rational>), Option<Row>, FxBuildHasher>,
@@ -40,7 +40,7 @@ pub(super) struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     /// Starts with the centre of each region.
-    pub(super) fn new(session: &mut Session, system: &'a System) -> Self {
+    pub(crate) fn new(session: &mut Session, system: &'a System) -> Self {
         let margin = Margin::new(system.unknowns.len(), &system.equalities);
         let mut sampler = Self { system, samples: IndexMap::default(), margin };
         for (index, condition) in system.conditions.iter().enumerate() {
@@ -52,7 +52,9 @@ impl<'a> Sampler<'a> {
         sampler
     }
 
-    pub(super) fn solve(&mut self, session: &mut Session) -> Result<Option<Verdict>, Exhausted> {
+    /// The verdict, or `None` if the problem defeats this method. After running out of work it can
+    /// be called again, and keeps its samples.
+    pub(crate) fn solve(&mut self, session: &mut Session) -> Result<Option<Verdict>, Exhausted> {
         let mut verifier: Option<Verifier> = None;
         let patience = EXACT_ROUNDS * (4 + self.system.unknowns.len() as u64);
         while session.statistics.exact_rounds < patience {

@@ -49,7 +49,7 @@ struct Cell {
 }
 
 /// A witness that holds on every condition; `None` once splitting is seen not to lead to one.
-pub(super) fn solve(
+pub(crate) fn solve(
     session: &mut Session,
     system: &System,
 ) -> Result<Option<Vec<Rational>>, Exhausted> {

@@ -10,7 +10,6 @@ use indexmap::IndexSet;
 
 use super::equalities::Equalities;
 use crate::Verdict;
-use crate::derivative::gradient;
 use crate::normal::{Inequality, Problem, Requirement, WORK_PER_NODE, dependents, split};
 use crate::region::Region;
 use crate::session::Session;
@@ -34,7 +33,7 @@ pub(super) struct Condition {
     pub(super) region: Region,
 }
 
-pub(super) struct System {
+pub(crate) struct System {
     pub(super) unknowns: Vec<Var>,
     pub(super) forms: Vec<Form>,
     pub(super) conditions: Vec<Condition>,
@@ -45,7 +44,7 @@ pub(super) struct System {
 
 impl System {
     /// `None` unless the problem is linear in real unknowns, with consistent equalities.
-    pub(super) fn new(session: &mut Session, problem: &Problem) -> Result<Option<Self>, Exhausted> {
+    pub(crate) fn new(session: &mut Session, problem: &Problem) -> Result<Option<Self>, Exhausted> {
         let unknowns = problem.unknowns.clone();
         if unknowns.iter().any(|&var| session.terms.sort(var) != Sort::Real) {
             return Ok(None);
@@ -108,7 +107,7 @@ impl System {
     }
 
     /// The verdict for a witness that is proved on all conditions, once it passes the equations.
-    pub(super) fn accept(&self, session: &mut Session, witness: Vec<Rational>) -> Option<Verdict> {
+    pub(crate) fn accept(&self, session: &mut Session, witness: Vec<Rational>) -> Option<Verdict> {
         let equations: Vec<_> = self.equations.iter().map(|&(_, equation)| equation).collect();
         let results = session.substitute(&equations, &self.unknowns, &witness);
         let values = witness.into_iter().map(Value::from);
@@ -142,7 +141,7 @@ impl Form {
         let Requirement { inequality, variables, .. } = requirement.clone();
         let excess = inequality.excess;
         let before = session.terms.len();
-        let slopes = gradient(&mut session.terms, excess, unknowns);
+        let slopes = session.terms.gradient(excess, unknowns);
         session
             .budget
             .spend(WORK_PER_NODE * (session.terms.len() - before + unknowns.len()) as u64)?;

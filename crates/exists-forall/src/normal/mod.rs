@@ -4,6 +4,8 @@
 //! Every step keeps the set of models, apart from the fresh unknowns that stand for existential
 //! variables.
 
+mod integers;
+mod loosen;
 mod negation;
 mod prenex;
 mod split;
@@ -13,6 +15,9 @@ use boxwood_expr::{Relation, Term, Terms, Var};
 use rustc_hash::FxHashSet;
 
 use crate::Reason;
+pub(crate) use integers::expand_integers;
+pub(crate) use loosen::loosen;
+pub(crate) use negation::push_negations;
 pub(crate) use split::{disjuncts, split};
 
 /// Work for rewriting one node of a term.
@@ -53,6 +58,7 @@ pub(crate) struct Renamed {
     original: Var,
 }
 
+#[derive(Clone)]
 pub(crate) struct Problem {
     pub(crate) unknowns: Vec<Var>,
     /// Formulas over the unknowns alone, each with the index of its assertion.

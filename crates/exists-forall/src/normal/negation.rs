@@ -13,7 +13,7 @@ use super::WORK_PER_NODE;
 /// The images of a formula and of its negation.
 type Images = [Term; 2];
 
-pub(super) fn push_negations(
+pub(crate) fn push_negations(
     terms: &mut Terms,
     formula: Term,
     budget: &Budget,

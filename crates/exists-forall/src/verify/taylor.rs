@@ -11,7 +11,6 @@ use boxwood_expr::{Division, Term, Var};
 use boxwood_interval::Interval;
 
 use super::quadratic::Quadratic;
-use crate::derivative::gradient;
 use crate::normal::WORK_PER_NODE;
 use crate::session::Session;
 
@@ -50,10 +49,10 @@ impl Taylor {
             return None;
         }
         let before = session.terms.len();
-        let slopes = gradient(&mut session.terms, excess, variables)?;
+        let slopes = session.terms.gradient(excess, variables)?;
         let mut hessian = vec![excess];
         for (index, &slope) in slopes.iter().enumerate() {
-            hessian.extend(gradient(&mut session.terms, slope, &variables[..=index])?);
+            hessian.extend(session.terms.gradient(slope, &variables[..=index])?);
         }
         session.budget.record(WORK_PER_NODE * (session.terms.len() - before) as u64);
         let compile = |outputs: &[&[Term]]| {

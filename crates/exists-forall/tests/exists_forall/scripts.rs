@@ -105,11 +105,14 @@ fn an_undefined_point_fails_the_quantifier() {
 }
 
 #[test]
-fn deeper_alternation_is_named() {
-    let verdict = decide("(forall ((y Real)) (exists ((z Real)) (> z (* a y))))", &Options::new());
+fn what_cannot_be_decided_is_named() {
+    let verdict = decide("(forall ((y Real)) (exists ((k Int)) (> k (* a y))))", &Options::new());
     assert!(matches!(verdict, Verdict::Unknown(Reason::Alternation)));
-    let verdict = decide("(< (ite (covers a 1) 1 2) b)", &Options::new());
-    assert!(matches!(verdict, Verdict::Unknown(Reason::QuantifierInNumber)));
+    let formula = "(< (ite (forall ((y Real)) (< (sin y) a)) 1 2) b)";
+    assert!(matches!(
+        decide(formula, &Options::new()),
+        Verdict::Unknown(Reason::QuantifierInNumber)
+    ));
 }
 
 #[test]
