@@ -26,6 +26,7 @@ mod report;
 mod sat;
 mod session;
 mod strategy;
+mod symbolic;
 mod tables;
 mod unsat_core;
 

@@ -7,6 +7,7 @@
 //! The search dives from the shallowest open box, so it both looks everywhere and looks closely.
 
 mod descent;
+mod monotonicity;
 mod proof;
 
 use std::cmp::Ordering;
@@ -21,6 +22,7 @@ use boxwood_poly::Var;
 use crate::boxes::{bisect, relative_width};
 use crate::conjunction::Conjunction;
 use crate::{Contraction, Contractor, Error, Reasons, Sequence, Smear, pruner};
+use monotonicity::Monotonicity;
 use proof::Prover;
 
 /// The relative width below which an interval is not split.
@@ -60,6 +62,9 @@ pub enum Verdict {
 pub struct Decider {
     problem: Conjunction,
     pruner: Sequence,
+    /// The caller's contractor, and the comparisons that it has used.
+    extra: Option<(Box<dyn Contractor + Send>, Reasons)>,
+    monotonicity: Monotonicity,
     smear: Smear,
     prover: Prover,
     /// The open boxes by depth and number.
@@ -67,6 +72,8 @@ pub struct Decider {
     /// The box that the present dive takes next, with its depth.
     current: Option<(u32, Vec<Interval>)>,
     used: Reasons,
+    /// The positions of the comparisons that have at most one variable, as bounds do.
+    bounds: Vec<usize>,
     boxes: u64,
     undecided: u64,
     spent: u64,
@@ -89,17 +96,30 @@ impl Decider {
         let problem = Conjunction::new(terms.clone(), variables, &conditions, Division::Undefined)?;
         Ok(Self {
             pruner: pruner::for_comparisons(&problem.system),
+            extra: None,
+            monotonicity: Monotonicity::default(),
             smear: Smear::new(&problem.system),
             prover: Prover::default(),
             open: BTreeMap::new(),
             current: problem.outer().map(|bounds| (0, bounds)),
             problem,
             used: Reasons::new(),
+            bounds: (0..comparisons.len())
+                .filter(|&at| terms.free_variables(&[comparisons[at].0]).len() <= 1)
+                .collect(),
             boxes: 0,
             undecided: 0,
             spent: 0,
             delta_found_at: None,
         })
+    }
+
+    /// Applies `contractor` to each box too. Its reasons are positions of comparisons.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_contractor(mut self, contractor: Box<dyn Contractor + Send>) -> Self {
+        self.extra = Some((contractor, Reasons::new()));
+        self
     }
 
     /// Allows [`Verdict::DeltaSatisfiable`], for comparisons loosened by `delta`. It can be changed
@@ -131,7 +151,7 @@ impl Decider {
             }
         }
         Ok(match self.undecided {
-            0 => Verdict::Infeasible(self.problem.conditions_behind(&self.used)),
+            0 => Verdict::Infeasible(self.reasons()),
             _ => self.fallback(),
         })
     }
@@ -139,6 +159,16 @@ impl Decider {
     /// The counters by name.
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
         vec![("icp.term-boxes", self.boxes), ("icp.undecided-boxes", self.undecided)]
+    }
+
+    fn reasons(&self) -> Vec<usize> {
+        let mut reasons = Reasons::new();
+        reasons.extend(self.problem.conditions_behind(&self.used));
+        if let Some((_, used)) = self.extra.as_ref().filter(|extra| !extra.1.is_empty()) {
+            // The boxes that the contractor refuted came from the bounds.
+            reasons.extend(used.iter().chain(self.bounds.iter().copied()));
+        }
+        reasons.iter().collect()
     }
 
     fn next_box(&mut self) -> Option<(u32, Vec<Interval>)> {
@@ -172,6 +202,16 @@ impl Decider {
         self.boxes += 1;
         budget.spend(30)?;
         if self.pruner.contract(bounds, &mut self.used, budget)? == Contraction::Empty {
+            return Ok(None);
+        }
+        if let Some((contractor, used)) = &mut self.extra
+            && contractor.contract(bounds, used, budget)? == Contraction::Empty
+        {
+            return Ok(None);
+        }
+        if self.monotonicity.reduce(&self.problem.system, bounds, budget)?
+            && self.pruner.contract(bounds, &mut self.used, budget)? == Contraction::Empty
+        {
             return Ok(None);
         }
         let wide = (0..bounds.len()).filter(|&at| relative_width(bounds[at]) > MIN_WIDTH);

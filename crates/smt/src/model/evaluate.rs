@@ -3,20 +3,24 @@
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_cad::Algebraic;
 use boxwood_expr::{BinaryFunction, Division, Node, Sort, Term, Terms, UnaryFunction};
-use boxwood_interval::{Binary, Interval, Unary};
+use boxwood_interval::{Binary, Interval};
 use boxwood_num::{Rational, Relation, Sign};
 use rustc_hash::FxHashMap;
 
 use super::number::{Arithmetic, Number};
 use super::truth::{Certainty, Truth, loosened_within, relation_within};
 use super::{Judgement, Model, Question, Value};
+use crate::symbolic::unary_function;
 
 /// The largest numerator or denominator of an exponent for which a power is computed exactly.
 const MAX_EXACT_EXPONENT: u32 = 4096;
 
+/// A rational that would have more bits is enclosed instead: at first, and when exactness is wanted.
+const MAX_BITS: (u64, u64) = (1 << 14, 1 << 22);
+
 pub(super) type Hints<'a> = FxHashMap<Term, &'a Value>;
 
-/// How irrational numbers are treated. Rational arithmetic is exact under both.
+/// How irrational numbers are treated. Rationals of a moderate size are exact under both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Effort {
     Enclose,
@@ -43,12 +47,13 @@ impl<'a> Evaluator<'a> {
         effort: Effort,
         budget: &'a Budget,
     ) -> Self {
+        let max_bits = if effort == Effort::Exact { MAX_BITS.1 } else { MAX_BITS.0 };
         Self {
             model,
             terms,
             effort,
             budget,
-            arithmetic: Arithmetic::new(budget),
+            arithmetic: Arithmetic::new(max_bits, budget),
             numbers: FxHashMap::default(),
             truths: FxHashMap::default(),
             quotients: model.quotients.clone(),
@@ -255,7 +260,7 @@ impl<'a> Evaluator<'a> {
             UnaryFunction::Sqrt => self.exact_power(argument, &Rational::ratio(1, 2))?,
             _ => None,
         };
-        Ok(exact.unwrap_or_else(|| self.arithmetic.unary(interval_function(function), argument)))
+        Ok(exact.unwrap_or_else(|| self.arithmetic.unary(unary_function(function), argument)))
     }
 
     fn binary(
@@ -306,24 +311,5 @@ impl<'a> Evaluator<'a> {
         };
         let power = self.arithmetic.power(&root, p)?;
         Ok(Some(if exponent.is_negative() { self.arithmetic.recip(&power)? } else { power }))
-    }
-}
-
-fn interval_function(function: UnaryFunction) -> Unary {
-    match function {
-        UnaryFunction::Abs => Unary::Abs,
-        UnaryFunction::Sqrt => Unary::Sqrt,
-        UnaryFunction::Exp => Unary::Exp,
-        UnaryFunction::Log => Unary::Ln,
-        UnaryFunction::Sin => Unary::Sin,
-        UnaryFunction::Cos => Unary::Cos,
-        UnaryFunction::Tan => Unary::Tan,
-        UnaryFunction::Asin => Unary::Asin,
-        UnaryFunction::Acos => Unary::Acos,
-        UnaryFunction::Atan => Unary::Atan,
-        UnaryFunction::Sinh => Unary::Sinh,
-        UnaryFunction::Cosh => Unary::Cosh,
-        UnaryFunction::Tanh => Unary::Tanh,
-        UnaryFunction::Floor => Unary::Floor,
     }
 }

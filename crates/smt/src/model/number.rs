@@ -10,9 +10,6 @@ use boxwood_num::{Rational, Sign};
 use boxwood_poly::{Polynomial, Var};
 use rustc_hash::FxHashMap;
 
-/// A rational that would have more bits is enclosed instead.
-const MAX_BITS: u64 = 1 << 22;
-
 #[derive(Clone, Debug)]
 pub(super) enum Number {
     Rational(Rational),
@@ -63,12 +60,14 @@ impl Number {
 pub(super) struct Arithmetic<'a> {
     /// By the index of the variable that stands for each.
     irrationals: Vec<Algebraic>,
+    /// A rational that would have more bits is enclosed instead.
+    max_bits: u64,
     budget: &'a Budget,
 }
 
 impl<'a> Arithmetic<'a> {
-    pub(super) fn new(budget: &'a Budget) -> Self {
-        Self { irrationals: Vec::new(), budget }
+    pub(super) fn new(max_bits: u64, budget: &'a Budget) -> Self {
+        Self { irrationals: Vec::new(), max_bits, budget }
     }
 
     pub(super) fn exact(&mut self, value: &Algebraic) -> Number {
@@ -216,7 +215,7 @@ impl<'a> Arithmetic<'a> {
         bits: u64,
         compute: impl FnOnce() -> Rational,
     ) -> Result<Option<Number>, Exhausted> {
-        if bits > MAX_BITS {
+        if bits > self.max_bits {
             return Ok(None);
         }
         self.budget.spend(3 + bits / 8 + (bits / 256).pow(2))?;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use boxwood_cad::Algebraic;
+use boxwood_icp::Coordinate;
 use boxwood_interval::Interval;
 use boxwood_num::{Integer, Rational};
 
@@ -39,6 +40,28 @@ impl Value {
             Self::Number(number) => Some(number.enclosure()),
             Self::Enclosure(interval) => Some(*interval),
         }
+    }
+
+    /// A double next to the number, or the middle of its enclosure; `None` for a truth value.
+    pub fn to_f64(&self) -> Option<f64> {
+        match self {
+            Self::Number(number) => Some(number.to_f64()),
+            _ => self.enclosure().map(Interval::mid),
+        }
+    }
+
+    pub(crate) fn of(coordinate: Coordinate) -> Option<Self> {
+        match coordinate {
+            Coordinate::Exact(number) => Some(number.into()),
+            Coordinate::Enclosed(range) => Some(Self::Enclosure(range)),
+            _ => None,
+        }
+    }
+
+    /// A rational as it is, and any other number by an interval.
+    pub(crate) fn coordinate(&self) -> Option<Coordinate> {
+        let exact = self.as_rational().cloned().map(Coordinate::Exact);
+        exact.or_else(|| self.enclosure().map(Coordinate::Enclosed))
     }
 
     pub(crate) fn zero() -> Self {

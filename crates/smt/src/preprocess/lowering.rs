@@ -50,7 +50,7 @@ pub(super) fn lower(
     budget: &Budget,
 ) -> Result<Lowered, Exhausted> {
     let mut lowering = Lowering {
-        plan: Plan::new(&terms, roots, options.precision.is_some()),
+        plan: Plan::new(&terms, roots, options),
         terms,
         circuit: Circuit::new(),
         division: options.division,

@@ -122,7 +122,9 @@ impl Lowering<'_> {
             .budget
             .share(EXPANSION_WORK, |budget| self.terms.to_polynomial(difference, budget))
         {
-            Ok(Some(polynomial)) if polynomial.degree() <= 2 => self.atom(&polynomial, relation),
+            Ok(Some(polynomial)) if polynomial.degree() <= self.plan.kept.atom_degree() => {
+                self.atom(&polynomial, relation)
+            }
             _ => self.circuit.atoms.term(difference, relation),
         }
     }

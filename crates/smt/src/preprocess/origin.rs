@@ -10,15 +10,18 @@ use super::solution::Solution;
 use crate::model::{Certainty, Question};
 use crate::problem::{FALSE, TRUE};
 use crate::sat::Literal;
+use crate::symbolic::{attempt, prove_formulas};
 use crate::{Model, Options, Problem, Value, Verdict};
 
-/// What the finder of a candidate says about it.
+/// The work for a proof that a solution exists: on a guess, and where a module has found such a proof.
+const PROOF_WORK: (u64, u64) = (20_000_000, 1_000_000_000);
+
+/// What the finder of a candidate says about it. That decides which checks are tried, and no more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Claim {
     /// It satisfies the clauses.
     Exact,
-    /// It satisfies the clauses, or is a box that does somewhere, by a proof that evaluation may be
-    /// unable to repeat.
+    /// It satisfies the clauses, or is a box that does somewhere, which evaluation cannot show.
     Proved,
     /// It satisfies the loosened clauses.
     Loosened,
@@ -83,19 +86,45 @@ impl Origin<'_> {
             insists: candidate.claim == Claim::Exact,
         };
         let judgement = model.judge(&question, budget)?;
-        // The clauses do not tie all divisions by zero together, so a proof must not rest on one.
-        let is_proved = candidate.claim == Claim::Proved && !judgement.may_divide_by_zero;
-        Ok(
-            if judgement.exact == Certainty::Yes
-                || (is_proved && judgement.exact == Certainty::Maybe)
-            {
-                Some(Verdict::Sat(model))
-            } else if candidate.claim == Claim::Loosened && judgement.loosened == Certainty::Yes {
-                Some(Verdict::DeltaSat(model))
-            } else {
-                None
-            },
-        )
+        let is_near = candidate.claim == Claim::Loosened && judgement.loosened == Certainty::Yes;
+        if judgement.exact == Certainty::Yes {
+            return Ok(Some(Verdict::Sat(model)));
+        }
+        if (is_near || judgement.exact == Certainty::Maybe)
+            && let Some(proved) = self.prove_near(&model, candidate.claim, budget)?
+        {
+            return Ok(Some(Verdict::Sat(proved)));
+        }
+        Ok(is_near.then_some(Verdict::DeltaSat(model)))
+    }
+
+    /// A model whose enclosures provably hold a solution of the assertions, near one that evaluation
+    /// could not confirm. That one serves as a guess and no more.
+    fn prove_near(
+        &self,
+        model: &Model,
+        claim: Claim,
+        budget: &Budget,
+    ) -> Result<Option<Model>, Exhausted> {
+        let (mut booleans, mut guess) = (Vec::new(), Vec::new());
+        for &(variable, _) in &self.variables {
+            match model.value(self.terms, variable) {
+                Value::Boolean(truth) => booleans.push((variable, truth)),
+                number => guess.extend(number.coordinate().map(|at| (variable, at))),
+            }
+        }
+        let work = if claim == Claim::Proved { PROOF_WORK.1 } else { PROOF_WORK.0 };
+        let proof = attempt(work, budget, |budget| {
+            let may_move = claim != Claim::Exact;
+            prove_formulas(self.terms, self.assertions, &booleans, &guess, may_move, budget)
+        })?;
+        Ok(proof.flatten().and_then(|solution| {
+            let numbers =
+                solution.into_iter().map(|(variable, at)| Some((variable, Value::of(at)?)));
+            let truths = booleans.iter().map(|&(v, truth)| Some((v, Value::Boolean(truth))));
+            let values: Vec<_> = numbers.chain(truths).collect::<Option<_>>()?;
+            Some(Model::from_values(values, self.options.division))
+        }))
     }
 
     /// The values of all the problem's variables, eliminated ones too.

@@ -1,15 +1,56 @@
 //! Decides in which form each numeric term is needed: expanded into a polynomial, with new
 //! variables for quotients, roots and branches, or left opaque for interval methods.
 
-use boxwood_expr::{BinaryFunction, Node, Sort, Term, Terms, UnaryFunction};
-use boxwood_num::Rational;
+use boxwood_expr::{Node, Sort, Term, Terms, UnaryFunction};
+
+use crate::Options;
+pub(crate) use crate::symbolic::{is_transcendental, small_exponent};
 
 /// Terms of a higher degree, or with longer coefficients, stay opaque: exact arithmetic on them
 /// would be hopeless.
 const MAX_DEGREE: u64 = 4096;
 const MAX_BITS: u64 = 1 << 20;
-/// The largest numerator or denominator of an exponent that is expressed by polynomials.
-const MAX_EXPONENT_PART: u32 = 64;
+
+/// Which terms stay as they are written. Interval methods do best on those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kept {
+    /// None: the problem is one for the exact methods.
+    Nothing,
+    /// Functions and quotients.
+    Functions,
+    /// All that is not linear.
+    Products,
+}
+
+impl Kept {
+    fn choose(terms: &Terms, order: &[Term], options: &Options) -> Self {
+        if options.keeps_terms {
+            Self::Products
+        } else if options.precision.is_some() || order.iter().any(|&t| is_transcendental(terms, t))
+        {
+            Self::Functions
+        } else {
+            Self::Nothing
+        }
+    }
+
+    fn includes(self, node: Node<'_>) -> bool {
+        let is_function =
+            matches!(node, Node::Pi | Node::Div(..) | Node::Unary(..) | Node::Binary(..));
+        self != Self::Nothing
+            && is_function
+            && !matches!(node, Node::Unary(UnaryFunction::Floor, _))
+    }
+
+    fn max_degree(self) -> u64 {
+        if self == Self::Products { 1 } else { MAX_DEGREE }
+    }
+
+    /// A comparison of opaque terms that expands to at most this degree becomes polynomial after all.
+    pub(super) fn atom_degree(self) -> u32 {
+        if self == Self::Products { 1 } else { 2 }
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Needs {
@@ -28,29 +69,9 @@ pub(super) struct Plan {
     pub(super) order: Vec<Term>,
     /// By term index.
     pub(super) needs: Vec<Needs>,
-    /// Whether the problem is one for interval methods, which do best on the terms as written.
+    pub(super) kept: Kept,
+    /// Whether any are kept, so that the problem is one for interval methods.
     pub(super) keeps_terms: bool,
-}
-
-/// The magnitude of the numerator, and the denominator.
-pub(super) fn small_exponent(exponent: &Rational) -> Option<(u32, u32)> {
-    let part = |part: Option<i64>| {
-        u32::try_from(part?.unsigned_abs()).ok().filter(|&p| p <= MAX_EXPONENT_PART)
-    };
-    Some((part(exponent.numerator().to_i64())?, part(exponent.denominator().to_i64())?))
-}
-
-pub(crate) fn is_transcendental(terms: &Terms, term: Term) -> bool {
-    match terms.node(term) {
-        Node::Pi | Node::Binary(BinaryFunction::Atan2, ..) => true,
-        Node::Unary(function, _) => {
-            !matches!(function, UnaryFunction::Abs | UnaryFunction::Sqrt | UnaryFunction::Floor)
-        }
-        Node::Binary(BinaryFunction::Pow, _, exponent) => {
-            terms.as_number(exponent).and_then(small_exponent).is_none()
-        }
-        _ => false,
-    }
 }
 
 /// A measure that adds up in products, such as the degree, from its values on the operands.
@@ -65,10 +86,15 @@ fn grown(terms: &Terms, term: Term, measures: &[u64]) -> u64 {
 }
 
 impl Plan {
-    pub(super) fn new(terms: &Terms, roots: &[Term], has_precision: bool) -> Self {
+    pub(super) fn new(terms: &Terms, roots: &[Term], options: &Options) -> Self {
         let order = terms.reachable(roots);
-        let keeps_terms = has_precision || order.iter().any(|&term| is_transcendental(terms, term));
-        let mut plan = Self { order, needs: vec![Needs::default(); terms.len()], keeps_terms };
+        let kept = Kept::choose(terms, &order, options);
+        let mut plan = Self {
+            order,
+            needs: vec![Needs::default(); terms.len()],
+            kept,
+            keeps_terms: kept != Kept::Nothing,
+        };
         plan.mark_opaque(terms);
         plan.mark_readers(terms);
         plan
@@ -81,19 +107,16 @@ impl Plan {
     fn mark_opaque(&mut self, terms: &Terms) {
         let (mut degrees, mut bits) = (vec![0; terms.len()], vec![0; terms.len()]);
         for &term in self.order.iter().filter(|&&term| terms.sort_of(term) != Sort::Bool) {
-            let (own_degree, own_bits, is_kept) = match terms.node(term) {
-                Node::Number(value) => (0, value.bits().min(MAX_BITS / 4), false),
-                Node::Add(_) | Node::Mul(_) | Node::Neg(_) | Node::Power(..) => (0, 0, false),
-                Node::Variable(_) | Node::Ite(..) | Node::Unary(UnaryFunction::Floor, _) => {
-                    (1, 0, false)
-                }
-                _ => (1, 0, self.keeps_terms),
+            let (own_degree, own_bits) = match terms.node(term) {
+                Node::Number(value) => (0, value.bits().min(MAX_BITS / 4)),
+                Node::Add(_) | Node::Mul(_) | Node::Neg(_) | Node::Power(..) => (0, 0),
+                _ => (1, 0),
             };
             degrees[term.index()] =
                 grown(terms, term, &degrees).max(own_degree).min(MAX_DEGREE + 1);
             bits[term.index()] = grown(terms, term, &bits).max(own_bits).min(MAX_BITS + 1);
-            self.needs[term.index()].is_opaque = is_kept
-                || degrees[term.index()] > MAX_DEGREE
+            self.needs[term.index()].is_opaque = self.kept.includes(terms.node(term))
+                || degrees[term.index()] > self.kept.max_degree()
                 || bits[term.index()] > MAX_BITS
                 || terms.children(term).iter().any(|child| self.needs[child.index()].is_opaque);
         }

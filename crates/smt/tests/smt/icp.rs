@@ -49,7 +49,8 @@ fn transcendental_answers_are_exact() {
 
 #[test]
 fn a_delta_answer_needs_a_precision() {
-    let touching = "(< 1 x 2) (>= (sin x) 1)";
+    // The solution has no closed form, and the square does not change its sign there.
+    let touching = "(< 0 x 1) (<= (^ (- (cos x) x) 2) 0)";
     assert_eq!(solve("simplex,icp", touching), "unknown");
     let options = Options::new().with_precision(Rational::ratio(1, 1000));
     assert_eq!(name(report(touching, &options).verdict()), "delta-sat");

@@ -13,6 +13,7 @@ mod search;
 mod semantics;
 mod sessions;
 mod strategies;
+mod transcendental;
 
 use boxwood_budget::Budget;
 use boxwood_smt::{Options, Query, Report, Verdict, check};

@@ -1,10 +1,9 @@
 //! Interval constraint propagation.
 //!
 //! A conjunction of polynomial constraints goes to the incremental solver of `boxwood-icp`, which keeps
-//! its history tree from one share of work to the next. One with transcendental terms goes to [`terms`].
+//! its history tree from one share of work to the next. One with transcendental terms goes to [`TermSearch`].
 
 mod parameters;
-mod terms;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_icp::solver::{self, ConstraintId, Solver};
@@ -12,8 +11,8 @@ use rustc_hash::FxHashMap;
 
 use crate::sat::Literal;
 use crate::strategy::Catalogue;
+use crate::symbolic::TermSearch;
 use crate::{Context, DerivedBound, Module, Outcome, Problem, Step, Value};
-use terms::TermSearch;
 
 pub(crate) fn register(catalogue: &mut Catalogue) {
     catalogue.add("icp", |parameters| {
