@@ -40,7 +40,8 @@ pub trait Module {
 #[non_exhaustive]
 pub enum Outcome {
     /// Values that satisfy the conjunction; other variables are 0. With [`Meaning::Term`] literals,
-    /// a value may be an enclosure, and then the module has proved that the box holds a solution.
+    /// a value may be an enclosure, and then the check tries to prove that a solution lies in or near
+    /// the box.
     Satisfied(Vec<(Var, Value)>),
     /// Values that satisfy the conjunction loosened by [`Context::precision`].
     DeltaSatisfied(Vec<(Var, Value)>),

@@ -19,7 +19,7 @@ const TIMEOUT: Duration = Duration::from_secs(30);
 /// A name, the sort of the variables `x(0)` to `x(size)`, the verdict, and assertions of a size.
 type Family = (&'static str, &'static str, Verdict, fn(usize) -> String);
 
-const FAMILIES: [Family; 13] = [
+const FAMILIES: [Family; 16] = [
     ("Separate equations x^2 = 2", "Real", Verdict::Sat, |n| {
         each(n, |i| format!("(= (* {0} {0}) 2)", x(i)))
     }),
@@ -54,6 +54,17 @@ const FAMILIES: [Family; 13] = [
     ("A sum of bounded variables", "Real", Verdict::Unsat, |n| {
         each(n, |i| format!("(<= 0 {} 1)", x(i)))
             + &format!("(> (+ {}) {n})", each(n, |i| x(i) + " "))
+    }),
+    ("A sum that needs most of its bounds", "Real", Verdict::Sat, |n| {
+        each(n, |i| format!("(<= 0 {} 1)", x(i)))
+            + &format!("(> (+ {}) {})", each(n, |i| x(i) + " "), n - 2)
+    }),
+    ("A chain with delays", "Real", Verdict::Sat, |n| {
+        let step = |[a, delay, b]: [String; 3]| format!("(> {b} (+ {a} {delay})) (>= {delay} 1)");
+        each(n / 2, |i| step([0, 1, 2].map(|k| x(2 * i + k))))
+    }),
+    ("A sum of absolute values", "Real", Verdict::Unsat, |n| {
+        format!("(< (+ {}) 0)", each(n, |i| format!("(abs {})", x(i))))
     }),
     ("A sum of squares", "Real", Verdict::Unsat, |n| {
         format!("(< (+ {}) 0)", each(n, |i| format!("(* {0} {0})", x(i))))

@@ -44,7 +44,7 @@ pub use options::{Options, Statistics};
 use propagator::Propagator;
 use range::{Range, SIDES};
 use relaxation::{Relaxation, coarsen};
-use search::{Finding, Search, Tools};
+use search::{BranchAndPrune, Finding, Tools};
 use witness::Probe;
 
 /// A constraint that a [`Solver`] was informed of. It means nothing to another solver.
@@ -95,7 +95,7 @@ pub struct Solver {
     asserted: Reasons,
     /// The constraints for which the trail and the searches were set up, and whether for a backend.
     prepared: Option<(Component, bool)>,
-    searches: Vec<Search>,
+    searches: Vec<BranchAndPrune>,
     /// The search whose round is under way.
     turn: usize,
 }
@@ -244,7 +244,7 @@ impl Solver {
         let mut previous = std::mem::take(&mut self.searches);
         for component in components {
             let history = inherit_history(&mut previous, &component);
-            self.searches.push(Search::new(component, history, &self.propagator));
+            self.searches.push(BranchAndPrune::new(component, history, &self.propagator));
         }
         (self.prepared, self.turn) = (Some((whole, for_backend)), 0);
         Ok(None)
@@ -286,8 +286,8 @@ fn infeasible(explanation: &Explanation) -> Verdict {
 /// The largest earlier tree whose constraints all belong to `component`, or a new one. Its
 /// refutations rest on those constraints alone, so they still hold. A tree that relies on a
 /// symmetry is not kept, since a new constraint may break it.
-fn inherit_history(previous: &mut Vec<Search>, component: &Component) -> History {
-    let is_kept = |search: &Search| {
+fn inherit_history(previous: &mut Vec<BranchAndPrune>, component: &Component) -> History {
+    let is_kept = |search: &BranchAndPrune| {
         search.scalable.is_empty()
             && search.component.atoms.iter().all(|atom| component.atoms.binary_search(atom).is_ok())
     };

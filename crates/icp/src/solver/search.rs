@@ -49,7 +49,7 @@ pub(super) struct Tools<'a, 'b> {
 }
 
 /// The state of the search on one component.
-pub(super) struct Search {
+pub(super) struct BranchAndPrune {
     pub(super) component: Component,
     pub(super) history: History,
     pub(super) model: Option<Point>,
@@ -67,7 +67,7 @@ pub(super) struct Search {
     relaxations: Allowance,
 }
 
-impl Search {
+impl BranchAndPrune {
     pub(super) fn new(component: Component, history: History, propagator: &Propagator) -> Self {
         Self {
             cover: witness::cover(&component, &propagator.network),

@@ -16,7 +16,7 @@ use crate::{Conflict, Premise, Side, Variable};
 /// A search turns to Bland's rule after this many pivots for each variable.
 const HEURISTIC_PIVOTS_PER_VARIABLE: usize = 10;
 
-/// A first search with this many rows to repair starts by settling the differences.
+/// A first search with this many rows to repair starts with the repairs that need no pivot.
 const MANY_VIOLATIONS: usize = 64;
 
 /// Whether the asserted bounds can hold together.
@@ -63,7 +63,10 @@ impl Simplex {
             {
                 let conflict = self.settle_differences(budget)?;
                 self.search.settled = self.search.violated.items().len();
-                let Some(conflict) = conflict else { continue };
+                let Some(conflict) = conflict else {
+                    self.settle_triangle(budget)?;
+                    continue;
+                };
                 self.statistics.conflicts += 1;
                 break Feasibility::Infeasible(conflict);
             }
@@ -141,6 +144,7 @@ impl Simplex {
                 .min_by_key(|(_, entry)| entry.variable)
                 .map(|(slot, _)| slot)
         } else {
+            self.flip_bounds(leaving, side, &row, budget);
             self.cheapest_entering(leaving, &row, side.opposite())
         };
         let Some(slot) = entering else {

@@ -16,6 +16,7 @@ mod differences;
 mod maximize;
 mod pricing;
 mod propagate;
+mod shortcuts;
 mod value;
 mod worklist;
 

@@ -86,7 +86,7 @@ impl Simplex {
     }
 
     /// How many rows change with the nonbasic `variable`.
-    fn reach(&self, variable: Variable) -> usize {
+    pub(super) fn reach(&self, variable: Variable) -> usize {
         self.tableau.column_length(variable) + self.occurrences[variable.index()].len()
     }
 }

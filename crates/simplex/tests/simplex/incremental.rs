@@ -276,3 +276,38 @@ fn long_chains_and_cycles_of_differences_need_no_pivot() {
     }
     assert!(verdicts.iter().all(|&count| count > 5));
 }
+
+#[test]
+fn long_sums_and_triangles_need_few_pivots() {
+    let (count, one) = (200, Rational::one());
+    for is_sum in [true, false] {
+        let mut mirror = Mirror::new(0);
+        let unit = |i| (0..count).map(|j| Rational::from(i64::from(i == j))).collect();
+        mirror.simplex = Simplex::new();
+        mirror.variables = (0..count).map(|i| (mirror.simplex.add_variable(), unit(i))).collect();
+        let x: Vec<_> = mirror.variables.iter().map(|entry| (entry.0, one.clone())).collect();
+        let mut bounds = Vec::new();
+        if is_sum {
+            for (variable, _) in &x {
+                bounds.extend([(*variable, Side::Lower, 0), (*variable, Side::Upper, 1)]);
+            }
+        }
+        let step =
+            |w: &[(Variable, Rational)]| vec![w[2].clone(), (w[1].0, -&one), (w[0].0, -&one)];
+        let rows = if is_sum { vec![x] } else { x.windows(3).step_by(2).map(step).collect() };
+        for terms in rows {
+            let row = mirror.simplex.add_row(&terms);
+            mirror.variables.push((row, mirror.expand(&terms)));
+            bounds.push((row, Side::Lower, 190));
+            bounds.extend((!is_sum).then_some((terms[1].0, Side::Lower, 1)));
+        }
+        for (reason, (variable, side, limit)) in (0..).zip(bounds) {
+            let bound = Bound::weak(Rational::from(limit));
+            mirror.bounds.push((variable, side, bound.clone()));
+            mirror.simplex.assert_bound(variable, side, bound, reason).unwrap();
+        }
+        assert_eq!(mirror.simplex.check(&Budget::unlimited()), Ok(Feasibility::Feasible));
+        mirror.verify_model();
+        assert!(mirror.simplex.statistics().pivots <= 2);
+    }
+}

@@ -77,6 +77,11 @@ impl Linear {
         }
     }
 
+    /// The variable of the simplex that a watched literal is about.
+    pub(crate) fn variable_of(&self, literal: Literal) -> Option<boxwood_simplex::Variable> {
+        Some(self.atoms.get(literal.boolean())?.as_ref()?.variable)
+    }
+
     /// The value of each monomial. The last check must have succeeded.
     pub(crate) fn read_values(
         &self,

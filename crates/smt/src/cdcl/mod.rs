@@ -19,6 +19,7 @@ use boxwood_num::{Rational, Relation};
 use boxwood_poly::Var;
 pub(crate) use kernel::Kernel;
 use relevance::Relevance;
+use rustc_hash::FxHashSet;
 use slot::Slot;
 
 use crate::account::Account;
@@ -32,6 +33,7 @@ use crate::{Context, Options, Outcome, Problem, Profile, Reason, Step, Value, Ve
 const SEARCH_WEIGHT: u32 = 400;
 /// Solving equations over the integers may take this much work, and as much as the search besides.
 const FIRST_LATTICE_WORK: u64 = 200_000;
+const ROUNDS_PER_JOINT_SPLIT: u64 = 8;
 
 pub(crate) enum Progress {
     /// The core of a refutation holds positions of assumptions.
@@ -88,6 +90,7 @@ pub(crate) struct Cdcl<'a> {
     lemmas: Option<Vec<ProofStep>>,
     has_integers: bool,
     lattice_work: u64,
+    disequation_rounds: u64,
     branches: u64,
     rejected_models: u64,
 }
@@ -113,6 +116,7 @@ impl<'a> Cdcl<'a> {
             lemmas: None,
             has_integers: profile.has_integers(),
             lattice_work: 0,
+            disequation_rounds: 0,
             branches: 0,
             rejected_models: 0,
         }
@@ -249,12 +253,29 @@ impl<'a> Cdcl<'a> {
         self.state = State::Judging;
     }
 
-    /// The simplex ignores a disequation until its point violates it; then a side is chosen.
+    /// The simplex ignores a disequation until its point violates it; then a side is chosen. After
+    /// many rounds of that the point is stepping through a list of excluded values, so all the
+    /// disequations on the same sum are split together.
     fn split_disequations(&mut self, payer: Payer, problem: &mut Problem, budget: &Budget) {
-        for literal in self.conjunction.violated_disequations(problem).collect::<Vec<_>>() {
-            self.add_lemma(problem, &[!literal, literal], budget);
-            self.state = State::Refining(payer);
+        let mut violated: Vec<_> = self.conjunction.violated_disequations(problem).collect();
+        if violated.is_empty() {
+            return;
         }
+        self.disequation_rounds += 1;
+        if self.disequation_rounds.is_multiple_of(ROUNDS_PER_JOINT_SPLIT) {
+            let sum_of = |literal: &Literal| self.kernel.linear.variable_of(*literal);
+            let sums: FxHashSet<_> = violated.iter().map(sum_of).collect();
+            let is_disequation = |&l: &Literal| {
+                problem.atoms.comparison(l).is_some_and(|c| c.1 == Relation::NotEqual)
+            };
+            let literals = self.conjunction.literals.iter().copied();
+            violated =
+                literals.filter(|l| is_disequation(l) && sums.contains(&sum_of(l))).collect();
+        }
+        for literal in violated {
+            self.add_lemma(problem, &[!literal, literal], budget);
+        }
+        self.state = State::Refining(payer);
     }
 
     /// Calls the first module that has credit and has not given up on the conjunction.

@@ -7,15 +7,20 @@
 //!
 //! If the simplex's point gives a fixed integer unknown a fraction, the equations have no whole
 //! solution, and the branch on that unknown excludes all their real ones at once. Otherwise
-//! rounding the free unknowns solves them. Inequalities that the point meets with equality are then
-//! taken as equations too. A branch that they give cuts off the whole face, which is the method of
-//! "cuts from proofs" by Dillig, Dillig and Aiken.
+//! rounding the free unknowns solves them.
+//!
+//! Two more kinds of row are then held at their present values. A row with bounds on both sides
+//! gives branches on bounded forms, which must come to an end. An inequality that the point meets
+//! with equality gives a branch that cuts off its whole face, which is the method of "cuts from
+//! proofs" by Dillig, Dillig and Aiken.
 
 use std::collections::BTreeMap;
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_num::{Rational, Relation};
+use boxwood_num::{Rational, Sign};
 use boxwood_poly::{Monomial, Polynomial, Var, components};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use super::Branch;
 use crate::module::Conjunction;
@@ -28,6 +33,19 @@ const MAX_CUT_BITS: u64 = 40;
 
 /// Coefficients by unknown.
 type Row = BTreeMap<usize, Rational>;
+
+/// How far the point is from the nearest bound below a row, and above it.
+type Limits = [Option<Rational>; 2];
+
+/// The order in which rows are solved.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    /// Bounded on both sides, with this width. An equation has none.
+    Confined(Rational),
+    Tight,
+    /// On one unknown. Most are earlier branches, and would only lead to more of their kind.
+    TightBound,
+}
 
 /// What to do about a point that gives an integer variable a fraction.
 pub(crate) enum Advice {
@@ -67,7 +85,7 @@ pub(crate) fn advise(
 }
 
 impl<'a> Lattice<'a> {
-    /// Takes the tight rows that are linked to a fraction, and counts the inequalities among them.
+    /// Takes the confined or tight rows that are linked to a fraction, and counts the inequalities among them.
     fn new(
         conjunction: &'a Conjunction,
         problem: &Problem,
@@ -77,28 +95,40 @@ impl<'a> Lattice<'a> {
         let is_whole: Vec<bool> =
             point.keys().map(|m| m.variables().all(|v| problem.is_integer(v))).collect();
         let values: Vec<Rational> = point.values().cloned().collect();
-        let mut tight = Vec::new();
+        let mut limits = IndexMap::<Row, Limits, FxBuildHasher>::default();
         for &literal in &conjunction.literals {
             let Some((polynomial, relation)) = problem.atoms.comparison(literal) else { continue };
-            budget.spend(10 * polynomial.terms().len() as u64)?;
+            budget.spend(15 * polynomial.terms().len() as u64)?;
             let entry = |(m, c): &(Monomial, Rational)| Some((point.get_index_of(m)?, c.clone()));
             let row: Row = polynomial.terms().iter().filter_map(entry).collect();
             let sum: Rational = row.iter().map(|(&unknown, c)| c * &values[unknown]).sum();
-            let slack = (sum + polynomial.constant_term()).abs();
             // The simplex rounds a strict bound on a whole row.
             let is_rounded = relation.is_strict() && row.keys().all(|&unknown| is_whole[unknown]);
-            if relation != Relation::NotEqual && slack == Rational::from(i64::from(is_rounded)) {
-                tight.push((relation == Relation::Equal, row));
+            let slack =
+                (sum + polynomial.constant_term()).abs() - Rational::from(i64::from(is_rounded));
+            let own = limits.entry(row).or_default();
+            for (beyond, least) in [Sign::Negative, Sign::Positive].into_iter().zip(own) {
+                if !relation.holds(beyond) && least.as_ref().is_none_or(|least| slack < *least) {
+                    *least = Some(slack.clone());
+                }
             }
         }
+        let rank = |(row, limits): (Row, Limits)| match limits {
+            [Some(below), Some(above)] => Some((Rank::Confined(below + above), row)),
+            [Some(slack), None] | [None, Some(slack)] if slack.is_zero() => {
+                Some((if row.len() > 1 { Rank::Tight } else { Rank::TightBound }, row))
+            }
+            _ => None,
+        };
+        let mut ranked: Vec<_> = limits.into_iter().filter_map(rank).collect();
         let is_fraction = |v: &Var| is_whole[v.index()] && !values[v.index()].is_integer();
-        let linked = components(tight.iter().map(|(_, row)| row.keys().map(|&u| Var::new(u))));
+        let linked = components(ranked.iter().map(|(_, row)| row.keys().map(|&u| Var::new(u))));
         let linked = linked.into_iter().filter(|part| part.variables.iter().any(is_fraction));
-        let mut kept: Vec<_> =
-            linked.flat_map(|part| part.members).map(|i| std::mem::take(&mut tight[i])).collect();
-        // Equations go first, and short rows before long ones.
-        kept.sort_by_key(|(is_equation, row)| (*is_equation, std::cmp::Reverse(row.len())));
-        let inequalities = kept.iter().filter(|row| !row.0).count();
+        let take = |i: usize| (ranked[i].0.clone(), std::mem::take(&mut ranked[i].1));
+        let mut kept: Vec<_> = linked.flat_map(|part| part.members).map(take).collect();
+        kept.sort_by(|a, b| (&b.0, b.1.len()).cmp(&(&a.0, a.1.len())));
+        let inequalities =
+            kept.iter().filter(|row| row.0 != Rank::Confined(Rational::zero())).count();
         let rows = kept.into_iter().map(|row| row.1).collect();
         Ok((Self { conjunction, is_whole, values, steps: Vec::new(), rows }, inequalities))
     }

@@ -3,6 +3,8 @@
 //! A gate is defined only in the polarity in which it is used (Plaisted and Greenbaum), and one
 //! with a single parent is merged into it where that needs no distribution.
 
+use boxwood_poly::{Polynomial, Var};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::problem::{Atoms, Clause, FALSE, TRUE};
@@ -13,6 +15,10 @@ type Inputs = SmallVec<[Literal; 4]>;
 
 pub(super) struct Circuit {
     pub(super) atoms: Atoms,
+    /// The variables that are defined to equal polynomials.
+    pub(super) names: FxHashMap<Polynomial, Var>,
+    /// The terms that multiplying out long products has given.
+    pub(super) expanded_terms: usize,
     gates: Sharded<Inputs, Literal>,
     /// By a gate's variable: its place in `gates`, and how many gates read it.
     outputs: Table<(Place, u32)>,
@@ -21,8 +27,8 @@ pub(super) struct Circuit {
 
 impl Circuit {
     pub(super) fn new() -> Self {
-        let (gates, outputs) = Default::default();
-        Self { atoms: Atoms::new(), gates, outputs, required: Vec::new() }
+        let (names, gates, outputs) = Default::default();
+        Self { atoms: Atoms::new(), names, expanded_terms: 0, gates, outputs, required: Vec::new() }
     }
 
     pub(super) fn and(&mut self, inputs: impl IntoIterator<Item = Literal>) -> Literal {

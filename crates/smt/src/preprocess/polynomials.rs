@@ -17,6 +17,10 @@ use crate::sat::Literal;
 
 /// A product of sums with more pairs of terms than this is not multiplied out.
 const MAX_PRODUCT_PAIRS: usize = 20_000;
+/// Once long products have given this many terms, nested products are exploding, and a nonlinear sum
+/// is not multiplied out with more than these few pairs.
+const MANY_TERMS: usize = 60_000;
+const LATE_PRODUCT_PAIRS: usize = 16;
 /// Each division is tied to at most this many earlier ones; the check of a model covers the rest.
 const MAX_TIED_DIVISIONS: usize = 100;
 
@@ -97,7 +101,11 @@ impl Lowering<'_> {
             Node::Div(..) => self.divide(term, &operands[0], &operands[1], conditions)?,
             Node::Unary(UnaryFunction::Floor, _) => self.floor(&operands[0]),
             Node::Unary(UnaryFunction::Abs, _) => {
-                self.greater([operands[0].clone(), -&operands[0]], sort)
+                // That it is not negative follows, but the simplex would need a pivot to see it.
+                let magnitude = self.greater([operands[0].clone(), -&operands[0]], sort);
+                let sign = self.atom(&magnitude, Relation::GreaterEqual);
+                self.circuit.require(sign);
+                magnitude
             }
             Node::Unary(UnaryFunction::Sqrt, _) => {
                 self.root(&operands[0], &Rational::ratio(1, 2), conditions)?
@@ -117,14 +125,31 @@ impl Lowering<'_> {
 
     fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial, Exhausted> {
         let (small, large) = if a.terms().len() <= b.terms().len() { (a, b) } else { (b, a) };
-        if small.terms().len() > 1 && small.terms().len() * large.terms().len() > MAX_PRODUCT_PAIRS
-        {
-            let name = Polynomial::var(self.fresh(Sort::Real));
-            let definition = self.atom(&(&name - large), Relation::Equal);
-            self.circuit.require(definition);
+        let pairs = small.terms().len() * large.terms().len();
+        let is_exploding = self.circuit.expanded_terms > MANY_TERMS
+            && pairs > LATE_PRODUCT_PAIRS
+            && !large.is_linear()
+            && !small.is_constant();
+        if is_exploding || (small.terms().len() > 1 && pairs > MAX_PRODUCT_PAIRS) {
+            let name = Polynomial::var(self.name_of(large));
             return name.try_mul(if a == b { &name } else { small }, self.budget);
         }
-        small.try_mul(large, self.budget)
+        let product = small.try_mul(large, self.budget)?;
+        self.circuit.expanded_terms +=
+            if pairs > LATE_PRODUCT_PAIRS { product.terms().len() } else { 0 };
+        Ok(product)
+    }
+
+    /// The variable that is defined to equal a polynomial.
+    fn name_of(&mut self, polynomial: &Polynomial) -> Var {
+        if let Some(&known) = self.circuit.names.get(polynomial) {
+            return known;
+        }
+        let variable = self.fresh(Sort::Real);
+        let definition = self.atom(&(Polynomial::var(variable) - polynomial), Relation::Equal);
+        self.circuit.require(definition);
+        self.circuit.names.insert(polynomial.clone(), variable);
+        variable
     }
 
     fn raise(&mut self, base: &Polynomial, exponent: u32) -> Result<Polynomial, Exhausted> {

@@ -26,7 +26,7 @@ impl Profile {
         let is_conjunction = problem.clauses().all(|clause| clause.len() == 1);
         let mut profile = Self { is_conjunction, ..Self::default() };
         let mut occurs = vec![false; problem.variable_count()];
-        let (mut terms, mut has_square) = (Vec::new(), false);
+        let (mut terms, mut products, mut squares) = (Vec::new(), 0, 0);
         let mut is_used = vec![false; problem.atoms.len()];
         problem.clauses().flatten().for_each(|literal| is_used[literal.boolean()] = true);
         for index in (0..is_used.len()).filter(|&index| is_used[index]) {
@@ -40,8 +40,9 @@ impl Profile {
                     profile.equalities += usize::from(constraint.relation() == Relation::Equal);
                     for &(variable, n) in polynomial.terms().iter().flat_map(|(m, _)| m.powers()) {
                         occurs[variable.index()] = true;
-                        has_square |= n > 1;
+                        squares += usize::from(n > 1);
                     }
+                    products += polynomial.terms().iter().filter(|t| t.0.degree() > 1).count();
                 }
             }
             profile.atoms += 1;
@@ -53,7 +54,7 @@ impl Profile {
             profile.has_integers |= problem.is_integer(variable);
             profile.has_reals |= !problem.is_integer(variable);
         }
-        profile.is_bilinear = profile.degree == 2 && !has_square;
+        profile.is_bilinear = profile.degree == 2 && 10 * squares <= products;
         profile
     }
 
@@ -102,7 +103,7 @@ impl Profile {
         self.has_reals
     }
 
-    /// Whether there are products, and each is of two different variables.
+    /// Whether the degree is 2, and nine products in ten are of two different variables.
     pub(crate) fn is_bilinear(&self) -> bool {
         self.is_bilinear
     }

@@ -35,36 +35,45 @@ struct Weights {
     large: u32,
     /// Many atoms, with disjunctions.
     boolean: u32,
-    /// In place of the last two, where there are many variables and each product is of two different
-    /// ones, so that values for some of them leave a linear problem.
+    /// Many variables, disjunctions, and mostly products of two different variables, so that values
+    /// for some of them leave a linear problem.
     bilinear: Option<u32>,
+    /// More than a few variables and no product, so that the simplex needs no help.
+    linear: Option<u32>,
 }
 
+/// A table with a row for each step. The kinds after the semicolon are special cases of `large`
+/// and `boolean`, which apply where a row does not name them.
 macro_rules! shares {
-    ($($name:literal { $($kind:ident: $weight:expr),* })*) => {
+    ($($name:literal { $($kind:ident: $weight:literal),* $(; $special:ident: $own:literal)? })*) => {
         &[$(Share {
             name: $name,
             counter: concat!($name, ".work"),
-            weights: Weights { $($kind: $weight),* },
+            weights: Weights { $($kind: $weight,)* $($special: Some($own),)? ..Weights::NONE },
         }),*]
     };
 }
 
 /// In the order of the default strategy, but see [`starts_with_coverings`].
 pub(super) static SHARES: &[Share] = shares! {
-    "divisibility" { terms: 25,   tiny: 200,  small: 200, large: 50,  boolean: 20,   bilinear: None }
-    "icp"          { terms: 2000, tiny: 100,  small: 100, large: 100, boolean: 40,   bilinear: None }
-    "lemmas"       { terms: 25,   tiny: 15,   small: 50,  large: 100, boolean: 100,  bilinear: None }
-    "equalities"   { terms: 10,   tiny: 5,    small: 30,  large: 30,  boolean: 10,   bilinear: None }
-    "handelman"    { terms: 25,   tiny: 50,   small: 100, large: 100, boolean: 25,   bilinear: None }
-    "search"       { terms: 25,   tiny: 5,    small: 50,  large: 200, boolean: 100,  bilinear: None }
-    "substitution" { terms: 25,   tiny: 30,   small: 50,  large: 30,  boolean: 5,    bilinear: None }
-    "coverings"    { terms: 100,  tiny: 1000, small: 600, large: 300, boolean: 10,   bilinear: None }
-    "ranges"       { terms: 0,    tiny: 1500, small: 900, large: 200, boolean: 20,   bilinear: None }
-    "mcsat"        { terms: 100,  tiny: 100,  small: 300, large: 300, boolean: 1000, bilinear: None }
-    "local-search" { terms: 25,   tiny: 5,    small: 25,  large: 200, boolean: 200,  bilinear: None }
-    "domains"      { terms: 1,    tiny: 1,    small: 10,  large: 10,  boolean: 10,   bilinear: Some(1200) }
+    "divisibility" { terms: 25,   tiny: 200,  small: 200, large: 50,  boolean: 20 }
+    "icp"          { terms: 2000, tiny: 100,  small: 100, large: 100, boolean: 40 }
+    "lemmas"       { terms: 25,   tiny: 15,   small: 50,  large: 100, boolean: 100 }
+    "equalities"   { terms: 10,   tiny: 5,    small: 30,  large: 30,  boolean: 10 }
+    "handelman"    { terms: 25,   tiny: 50,   small: 100, large: 100, boolean: 25 }
+    "search"       { terms: 25,   tiny: 5,    small: 50,  large: 200, boolean: 100 }
+    "substitution" { terms: 25,   tiny: 30,   small: 50,  large: 30,  boolean: 5 }
+    "coverings"    { terms: 100,  tiny: 1000, small: 600, large: 300, boolean: 10 }
+    "ranges"       { terms: 0,    tiny: 1500, small: 900, large: 200, boolean: 20 }
+    "mcsat"        { terms: 100,  tiny: 100,  small: 300, large: 300, boolean: 1000; linear: 60 }
+    "local-search" { terms: 25,   tiny: 5,    small: 25,  large: 200, boolean: 200 }
+    "domains"      { terms: 1,    tiny: 1,    small: 10,  large: 10,  boolean: 10; bilinear: 1200 }
 };
+
+impl Weights {
+    const NONE: Self =
+        Self { terms: 0, tiny: 0, small: 0, large: 0, boolean: 0, bilinear: None, linear: None };
+}
 
 /// Whether coverings go before all other steps. They do where they are likely to give the answer,
 /// which over the integers a real solution is not.
@@ -74,15 +83,16 @@ pub(super) fn starts_with_coverings(profile: &Profile) -> bool {
 
 impl Share {
     pub(super) fn weight(&self, profile: &Profile) -> u32 {
-        let Weights { terms, tiny, small, large, boolean, bilinear } = self.weights;
+        let Weights { terms, tiny, small, large, boolean, bilinear, linear } = self.weights;
         let is_sparse = profile.monomials() < MANY_TERMS;
         let is_bilinear = profile.is_bilinear() && !profile.is_conjunction();
-        match (profile.variables(), bilinear) {
+        match (profile.variables(), bilinear, linear) {
             _ if profile.has_terms() => terms,
-            (..=VERY_FEW_VARIABLES, _) if is_sparse => tiny,
-            (..=FEW_VARIABLES, _) if is_sparse => small,
-            (..=FEW_VARIABLES, _) => large,
-            (MANY_VARIABLES.., Some(weight)) if is_bilinear => weight,
+            (..=VERY_FEW_VARIABLES, ..) if is_sparse => tiny,
+            (..=FEW_VARIABLES, ..) if is_sparse => small,
+            (..=FEW_VARIABLES, ..) => large,
+            (MANY_VARIABLES.., Some(weight), _) if is_bilinear => weight,
+            (.., Some(weight)) if profile.degree() <= 1 => weight,
             _ if profile.is_conjunction() || profile.atoms() < MANY_ATOMS => large,
             _ => boolean,
         }

@@ -22,6 +22,7 @@ fn linear_equations_and_cuts_need_no_bounds() {
             // A thin infinite prism between whole points.
             ("unsat", "(>= (- (* 3 i) (* 3 j)) (+ x 1)) (<= (- (* 3 i) (* 3 j)) (- 2 x)) (>= x 0)"),
             ("unsat", "(= i j) (distinct (mod i 4294967296) (mod j 4294967296))"),
+            ("unsat", "(<= 2 (- i (* 99999 j)) 99998) (<= 0 (- i (* 99999 k)) 1)"),
             ("unsat", "(distinct (mod (+ (mod i 7) (mod j 7)) 7) (mod (+ i j) 7))"),
             // 43 is the largest number that is no sum of 6s, 9s and 20s.
             ("unsat", "(= (+ (* 6 i) (* 9 j) (* 20 k)) 43) (>= i 0) (>= j 0) (>= k 0)"),
