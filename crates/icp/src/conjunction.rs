@@ -5,13 +5,13 @@
 
 use boxwood_budget::Budget;
 use boxwood_expr::tape::{self, Tape, Workspace};
-use boxwood_expr::{Division, Node, Sort, Term, Terms};
+use boxwood_expr::{Division, Node, Sort, Term, Terms, UnaryFunction};
 use boxwood_interval::{ExactInterval, Interval};
 use boxwood_num::{Rational, Relation};
 use boxwood_poly::Var;
 
 use crate::boxes::inner_floats;
-use crate::elimination::sparser_equations;
+use crate::reformulation::Reformulation;
 use crate::sharing::share_polynomials;
 use crate::{Error, Reasons, System, Target};
 
@@ -94,18 +94,10 @@ impl Conjunction {
         Ok(Self { system, domain, inner, variables, terms, division, rows, mentioned, bounds })
     }
 
-    /// The system, followed by combinations of its equations that contract better than they do.
-    pub(crate) fn with_implied_equations(&mut self) -> Result<System, Error> {
-        let conditions = self.rows.iter().map(|row| row.1);
-        let equations = conditions.clone().filter(|condition| condition.1 == Some(Relation::Equal));
-        let equations: Vec<Term> = equations.map(|condition| condition.0).collect();
-        let implied = sparser_equations(&mut self.terms, &equations);
-        if implied.is_empty() {
-            return Ok(self.system.clone());
-        }
-        let all = conditions.chain(implied.into_iter().map(|term| (term, Some(Relation::Equal))));
-        let rows: Vec<_> = all.map(|(term, how)| (term, target(how))).collect();
-        System::compile(&self.terms, &self.variables, &rows, self.division)
+    /// The rows in the forms that contract best.
+    pub(crate) fn reformulate(&self) -> Result<Reformulation, Error> {
+        let rows = self.rows.iter().map(|&(_, (term, how))| (term, target(how))).collect();
+        Reformulation::new(self.terms.clone(), &self.variables, rows, &self.system, self.division)
     }
 
     /// The system with each of `values`, a position and a number, in place of that variable.
@@ -180,6 +172,13 @@ impl Conjunction {
         self.terms.truncate(mark);
         holds
     }
+}
+
+/// The variable `x`, if the formula is `x = floor(x)`.
+pub fn whole_variable(terms: &Terms, formula: Term) -> Option<Var> {
+    let Node::Compare(Relation::Equal, a, b) = terms.node(formula) else { return None };
+    let is_floor = |&(x, floor): &(Term, Term)| matches!(terms.node(floor), Node::Unary(UnaryFunction::Floor, inner) if inner == x);
+    terms.as_variable([(a, b), (b, a)].into_iter().find(is_floor)?.0)
 }
 
 pub(crate) fn simplest(range: &ExactInterval) -> Option<Rational> {

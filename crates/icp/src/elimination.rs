@@ -4,17 +4,17 @@
 //! Intervals cannot cancel them, but Gauss-Jordan elimination can, exactly, treating each as an unknown.
 //! A combination holds wherever the equations do, so it can join them for contraction.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Node, Term, Terms};
 use boxwood_num::Rational;
 
 /// The work after which elimination is given up.
-const MAX_WORK: u64 = 5_000_000;
+pub(crate) const MAX_WORK: u64 = 5_000_000;
 
 /// A sum of multiples of terms that are not sums. The number 1 carries the constant.
-type Combination = BTreeMap<Term, Rational>;
+pub(crate) type Combination = BTreeMap<Term, Rational>;
 
 /// Terms that are zero wherever all of `equations` are, and have fewer nonlinear parts than the
 /// equation that each was derived from.
@@ -27,7 +27,10 @@ pub(crate) fn sparser_equations(terms: &mut Terms, equations: &[Term]) -> Vec<Te
         let flattened = equations.iter().map(|&equation| flatten(terms, equation, one, &budget));
         let mut rows = flattened.collect::<Result<Vec<_>, _>>()?;
         let before: Vec<usize> = rows.iter().map(count).collect();
-        eliminate(&mut rows, is_nonlinear, &budget)?;
+        let mut seen = BTreeSet::new();
+        if rows.iter().flat_map(|row| row.keys()).any(|&t| is_nonlinear(t) && !seen.insert(t)) {
+            eliminate(&mut rows, is_nonlinear, &budget)?;
+        }
         let kept = rows.into_iter().zip(before).filter(|(row, before)| count(row) < *before);
         Ok::<Vec<_>, Exhausted>(kept.map(|(row, _)| row).collect())
     };
@@ -67,7 +70,7 @@ pub fn flatten(
     Ok(row)
 }
 
-fn add(row: &mut Combination, term: Term, amount: Rational) {
+pub(crate) fn add(row: &mut Combination, term: Term, amount: Rational) {
     let total = row.remove(&term).map_or_else(|| amount.clone(), |old| &old + &amount);
     if !total.is_zero() {
         row.insert(term, total);
@@ -97,7 +100,7 @@ fn eliminate(
     Ok(())
 }
 
-fn sum(terms: &mut Terms, row: Combination) -> Term {
+pub(crate) fn sum(terms: &mut Terms, row: Combination) -> Term {
     let multiple = |(term, coefficient): (Term, Rational)| {
         let coefficient = terms.number(coefficient);
         terms.mul(&[coefficient, term])

@@ -1,5 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+// The three searches, which the README tells apart, are `solutions`, `decide` and `solver`. Below them:
+// `boxes` is the geometry, `pool` the threads, `system` and `conjunction` the compiled problem,
+// `contractors`, `newton` and `polytope` the operators, and `pruner` each search's choice of those.
+
 mod boxes;
 mod conjunction;
 mod contractors;
@@ -10,6 +14,7 @@ mod polytope;
 mod pool;
 mod pruner;
 mod reasons;
+mod reformulation;
 mod sharing;
 mod smear;
 mod solutions;
@@ -27,7 +32,9 @@ pub use newton::{Newton, prove_solution};
 pub use polytope::{Linearization, Polytope};
 pub use reasons::Reasons;
 pub use smear::Smear;
-pub use solutions::{BoxKind, SolutionBox, SolutionOptions, Solutions, enclose_solutions};
+pub use solutions::{
+    BoxKind, ExactValue, Shortfall, SolutionBox, SolutionOptions, Solutions, enclose_solutions,
+};
 use solver::Solver;
 use system::Row;
 pub use system::{Error, System, Target};
@@ -48,8 +55,10 @@ debug_by_name!(Decider, Hc4, MeanValue, Newton, Polytope, Sequence, Shaving<C>, 
 /// What the other Boxwood crates need. It is outside the promise of stability.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::boxes::{clamp, inner_floats};
+    pub use crate::boxes::*;
+    pub use crate::conjunction::whole_variable;
     pub use crate::elimination::flatten;
     pub use crate::polytope::MAX_AFFINE_COST;
-    pub use crate::pool::{Hand, Queue, lock, share, thread_count};
+    pub use crate::pool::{Queue, Worker, Worker as Hand, lock, share, thread_count};
+    pub use crate::solutions::SolutionSearch;
 }

@@ -14,6 +14,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use boxwood_budget::Budget;
+use boxwood_interval::environment;
 
 const MAX_THREADS: usize = 1024;
 
@@ -75,15 +76,16 @@ impl<T: Send> Queue for VecDeque<T> {
 /// Runs `lead` on this thread with the first of `queues`, and `help` on a new thread for each of the
 /// others. The threads share out the work that `budget` has left, and theirs is counted there.
 ///
-/// A thread that cannot be started has no result, and the others steal its items.
+/// New threads run in the default floating-point environment. A thread that cannot be started has
+/// no result, and the others steal its items.
 ///
 /// # Panics
 /// If `queues` is empty, or a thread panics.
 pub fn share<Q: Queue, L, H: Send>(
     queues: &mut [Q],
     budget: &Budget,
-    lead: impl FnOnce(Hand<'_, '_, Q>) -> L,
-    help: impl Fn(Hand<'_, '_, Q>, &Budget) -> H + Sync,
+    lead: impl FnOnce(Worker<'_, '_, Q>) -> L,
+    help: impl Fn(Worker<'_, '_, Q>, &Budget) -> H + Sync,
 ) -> (L, Vec<H>) {
     let pool = Pool::new(queues);
     let (threads, pool, help) = (pool.queues.len(), &pool, &help);
@@ -91,11 +93,16 @@ pub fn share<Q: Queue, L, H: Send>(
     thread::scope(|scope| {
         let start = |own| {
             let budget = budget.fork().with_work(allowance);
-            let run = move || (help(Hand::new(pool, own), &budget), budget.spent());
+            let run = move || {
+                (
+                    environment::with_default(|| help(Worker::new(pool, own), &budget)),
+                    budget.spent(),
+                )
+            };
             thread::Builder::new().spawn_scoped(scope, run).ok()
         };
         let helpers: Vec<_> = (1..threads).map_while(start).collect();
-        let led = budget.share(allowance, |_| lead(Hand::new(pool, 0)));
+        let led = budget.share(allowance, |_| lead(Worker::new(pool, 0)));
         let join = |helper: thread::ScopedJoinHandle<'_, (H, u64)>| {
             let (result, work) =
                 helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -156,14 +163,14 @@ impl<Q> Pool<'_, Q> {
 
 /// One thread's access to the queues. Dropping it ends the work for all, even during a panic.
 #[derive(Debug)]
-pub struct Hand<'p, 'q, Q> {
+pub struct Worker<'p, 'q, Q> {
     pool: &'p Pool<'q, Q>,
     own: usize,
     /// The queue with which its own was last compared.
     rival: usize,
 }
 
-impl<'p, 'q, Q: Queue> Hand<'p, 'q, Q> {
+impl<'p, 'q, Q: Queue> Worker<'p, 'q, Q> {
     fn new(pool: &'p Pool<'q, Q>, own: usize) -> Self {
         Self { pool, own, rival: own }
     }
@@ -220,7 +227,7 @@ impl<'p, 'q, Q: Queue> Hand<'p, 'q, Q> {
     }
 }
 
-impl<Q> Drop for Hand<'_, '_, Q> {
+impl<Q> Drop for Worker<'_, '_, Q> {
     fn drop(&mut self) {
         self.pool.close();
     }
@@ -235,17 +242,17 @@ mod tests {
     type Ranges = VecDeque<Range<u32>>;
 
     /// Halves ranges down to single numbers, and returns those once it has `most`.
-    fn collect(mut hand: Hand<'_, '_, Ranges>, most: usize) -> Vec<u32> {
+    fn collect(mut worker: Worker<'_, '_, Ranges>, most: usize) -> Vec<u32> {
         let mut numbers = Vec::new();
         while numbers.len() < most
-            && let Some(Range { start, end }) = hand.take()
+            && let Some(Range { start, end }) = worker.take()
         {
             let middle = start.midpoint(end);
             if middle == start {
                 numbers.push(start);
-                hand.finish([]);
+                worker.finish([]);
             } else {
-                hand.finish([start..middle, middle..end]);
+                worker.finish([start..middle, middle..end]);
             }
         }
         numbers
@@ -260,8 +267,8 @@ mod tests {
             let (mut numbers, helped) = share(
                 &mut queues,
                 &Budget::unlimited(),
-                |hand| collect(hand, most),
-                |hand, _| collect(hand, most),
+                |worker| collect(worker, most),
+                |worker, _| collect(worker, most),
             );
             assert_eq!(queues.iter().all(Ranges::is_empty), round % 2 == 0);
             numbers
@@ -275,13 +282,13 @@ mod tests {
     fn an_idle_thread_steals_and_its_work_is_counted() {
         let (mut queues, budget) = ([VecDeque::from([7, 8]), VecDeque::new()], Budget::unlimited());
         let both_hold = std::sync::Barrier::new(2);
-        let take_one = |mut hand: Hand<'_, '_, VecDeque<u64>>, budget: &Budget| {
-            let item = hand.take().unwrap();
+        let take_one = |mut worker: Worker<'_, '_, VecDeque<u64>>, budget: &Budget| {
+            let item = worker.take().unwrap();
             budget.record(item);
             both_hold.wait();
             item
         };
-        let taken = share(&mut queues, &budget, |hand| take_one(hand, &budget), take_one);
+        let taken = share(&mut queues, &budget, |worker| take_one(worker, &budget), take_one);
         assert_eq!((taken, budget.spent()), ((8, vec![7]), 15));
     }
 }

@@ -5,9 +5,10 @@ use boxwood_interval::Interval;
 
 use crate::boxes::mean_reduction;
 use crate::newton::Dominance;
+use crate::reformulation::Reformulation;
 use crate::{
-    Contraction, Contractor, Fixpoint, Hc4, Linearization, MeanValue, Newton, Polytope, Reasons,
-    Sequence, Shaving, System,
+    Contraction, Contractor, Fixpoint, Hc4, Linearization, MeanValue, Newton, Polytope,
+    Propagation, Reasons, Sequence, Shaving, System,
 };
 
 /// A contractor is repeated while some interval loses this share.
@@ -19,19 +20,24 @@ const MAX_REST: u64 = 8;
 /// Second-order forms grow with the square of the number of variables, and pay up to about this many.
 const MAX_QUADRATIC_VARIABLES: usize = 12;
 
-/// For the roots of `system`. `extended` is that system with further equations that it implies.
-pub(crate) fn for_equations(system: &System, extended: &System) -> Sequence {
-    Sequence::new(vec![
-        Box::new(Hc4::sharing(extended)),
-        Box::new(Rationed::new(Dominance::new(system))),
-        Box::new(Rationed::new(Fixpoint::new(Newton::new(system), REPEAT))),
-        Box::new(Shaving::new(extended, Hc4::sharing(extended))),
-        Box::new(Rationed::new(relaxation(
-            extended,
-            Linearization::Affine,
-            Hc4::sharing(extended),
-        ))),
-    ])
+/// For isolated roots.
+pub(crate) fn for_equations(problem: &Reformulation) -> Sequence {
+    let Reformulation { system, extended, separated, .. } = problem;
+    let by_rows = || Box::new(Propagation::new(separated.clone(), 0.1));
+    let mut parts: Vec<Box<dyn Contractor + Send>> = vec![Box::new(Hc4::sharing(extended))];
+    let mut shaved: Box<dyn Contractor + Send> = Box::new(Hc4::sharing(extended));
+    if !separated.is_empty() {
+        parts.push(by_rows());
+        if !extended.shares_much() {
+            shaved = by_rows();
+        }
+    }
+    parts.push(Box::new(Rationed::new(Dominance::new(system))));
+    parts.push(Box::new(Rationed::new(Fixpoint::new(Newton::new(system), REPEAT))));
+    parts.push(Box::new(Shaving::new(extended, shaved)));
+    let hull = relaxation(extended, Linearization::Affine, Hc4::sharing(extended));
+    parts.push(Box::new(Rationed::new(hull)));
+    Sequence::new(parts)
 }
 
 /// For a refutation, with precise reasons. An inequality that only just fails needs enclosures of

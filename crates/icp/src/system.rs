@@ -5,6 +5,7 @@ use std::sync::Arc;
 use boxwood_expr::tape::{Error as TapeError, Tape, Workspace};
 use boxwood_expr::{Division, Term, Terms};
 use boxwood_interval::Interval;
+use boxwood_interval::environment::with_default;
 use boxwood_num::Relation;
 use boxwood_poly::Var;
 
@@ -153,7 +154,7 @@ impl System {
             }
         }
         let compile = |outputs: &[Term]| {
-            let tape = Tape::compile(terms, outputs, division)?;
+            let tape = with_default(|| Tape::compile(terms, outputs, division))?;
             match tape.slots().iter().find(|&&slot| positions[slot] == usize::MAX) {
                 Some(&slot) => Err(Error::UnknownVariable(name(Var::new(slot)))),
                 None => Ok(tape.with_slots(|slot| positions[slot])),
@@ -191,6 +192,11 @@ impl System {
     /// The indices of the rows that are equations.
     pub(crate) fn equations(&self) -> Vec<usize> {
         (0..self.rows().len()).filter(|&index| self.rows()[index].is_equation()).collect()
+    }
+
+    /// Whether the rows have so many subterms in common that they are best revised together.
+    pub(crate) fn shares_much(&self) -> bool {
+        3 * self.joint_tape().cost() <= 2 * self.cost()
     }
 
     /// The work of evaluating every row on a box.

@@ -9,6 +9,7 @@ use std::ops::Range;
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::{Revision, Tape, Workspace};
 use boxwood_interval::Interval;
+use boxwood_interval::environment::with_default;
 
 use super::{Contraction, Contractor, Propagation};
 use crate::{Reasons, System};
@@ -30,7 +31,7 @@ impl Hc4 {
     /// Revises all rows in one pass if they have much in common. That is faster and stronger, since
     /// a shared subterm is narrowed by all its rows, but every row then counts as a reason.
     pub fn sharing(system: &System) -> Self {
-        if 3 * system.joint_tape().cost() > 2 * system.cost() {
+        if !system.shares_much() {
             return Self::new(system);
         }
         let whole = Revise::new(system, system.joint_tape(), 0..system.rows().len());
@@ -49,7 +50,7 @@ impl Contractor for Hc4 {
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
-        self.0.contract(bounds, used, budget)
+        with_default(|| self.0.contract(bounds, used, budget))
     }
 
     fn contract_after(
@@ -59,7 +60,11 @@ impl Contractor for Hc4 {
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
-        self.0.contract_after(cut, bounds, used, budget)
+        with_default(|| self.0.contract_after(cut, bounds, used, budget))
+    }
+
+    fn last_narrowed(&self) -> Option<&[usize]> {
+        self.0.last_narrowed()
     }
 }
 

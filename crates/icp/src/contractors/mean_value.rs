@@ -8,6 +8,7 @@
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Workspace;
 use boxwood_interval::Interval;
+use boxwood_interval::environment::with_default;
 
 use super::{Contraction, Contractor, narrow};
 use crate::newton::Expansion;
@@ -77,18 +78,20 @@ impl Contractor for MeanValue {
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
-        let mut total = Contraction::Unchanged;
-        for (index, row) in self.system.clone().rows().iter().enumerate() {
-            budget.spend(Expansion::cost(row))?;
-            let effect = self.contract_row(row, bounds);
-            if effect != Contraction::Unchanged {
-                used.insert(index);
+        with_default(|| {
+            let mut total = Contraction::Unchanged;
+            for (index, row) in self.system.clone().rows().iter().enumerate() {
+                budget.spend(Expansion::cost(row))?;
+                let effect = self.contract_row(row, bounds);
+                if effect != Contraction::Unchanged {
+                    used.insert(index);
+                }
+                total = total.max(effect);
+                if total == Contraction::Empty {
+                    break;
+                }
             }
-            total = total.max(effect);
-            if total == Contraction::Empty {
-                break;
-            }
-        }
-        Ok(total)
+            Ok(total)
+        })
     }
 }

@@ -4,6 +4,7 @@ mod combine;
 mod hc4;
 mod mean_value;
 mod propagation;
+mod separable;
 mod shaving;
 
 use boxwood_budget::{Budget, Exhausted};
@@ -14,6 +15,7 @@ pub use combine::{Fixpoint, Sequence};
 pub use hc4::Hc4;
 pub use mean_value::MeanValue;
 pub use propagation::Propagation;
+pub(crate) use separable::SeparatedRow;
 pub use shaving::Shaving;
 
 /// What a contractor did to a box. The effect of several calls is the maximum of theirs.
@@ -64,6 +66,12 @@ pub trait Contractor {
     ) -> Result<Contraction, Exhausted> {
         self.contract(bounds, used, budget)
     }
+
+    /// Positions, perhaps repeated, outside which the last call changed nothing, if they are known.
+    #[doc(hidden)]
+    fn last_narrowed(&self) -> Option<&[usize]> {
+        None
+    }
 }
 
 impl<C: Contractor + ?Sized> Contractor for Box<C> {
@@ -88,6 +96,10 @@ impl<C: Contractor + ?Sized> Contractor for Box<C> {
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
         (**self).contract_after(cut, bounds, used, budget)
+    }
+
+    fn last_narrowed(&self) -> Option<&[usize]> {
+        (**self).last_narrowed()
     }
 }
 

@@ -23,6 +23,7 @@ pub struct Propagation<C> {
     queue: VecDeque<usize>,
     queued: Vec<bool>,
     before: Vec<Interval>,
+    narrowed: Vec<usize>,
 }
 
 impl<C: Contractor> Propagation<C> {
@@ -34,7 +35,8 @@ impl<C: Contractor> Propagation<C> {
             part.variables().iter().for_each(|&variable| readers[variable].push(index));
         }
         let queued = vec![false; parts.len()];
-        Self { parts, variables, readers, ratio, queue: VecDeque::new(), queued, before: vec![] }
+        let (queue, before, narrowed) = Default::default();
+        Self { parts, variables, readers, ratio, queue, queued, before, narrowed }
     }
 
     fn wake(&mut self, variable: usize) {
@@ -56,18 +58,25 @@ impl<C: Contractor> Propagation<C> {
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
         let mut effect = Contraction::Unchanged;
+        self.narrowed.clear();
         for _ in 0..MAX_ROUNDS * self.parts.len() {
             let Some(part) = self.queue.pop_front() else { break };
             self.queued[part] = false;
             self.before.clear();
             self.before.extend(self.parts[part].variables().iter().map(|&at| bounds[at]));
             match self.parts[part].contract(bounds, used, budget)? {
-                Contraction::Empty => return Ok(Contraction::Empty),
+                Contraction::Empty => {
+                    self.narrowed.extend(self.parts[part].variables());
+                    return Ok(Contraction::Empty);
+                }
                 Contraction::Unchanged => continue,
                 Contraction::Narrowed => effect = Contraction::Narrowed,
             }
             for position in 0..self.before.len() {
                 let variable = self.parts[part].variables()[position];
+                if self.before[position] != bounds[variable] {
+                    self.narrowed.push(variable);
+                }
                 if reduction(self.before[position], bounds[variable]) > self.ratio {
                     self.wake(variable);
                 }
@@ -104,5 +113,9 @@ impl<C: Contractor> Contractor for Propagation<C> {
         self.clear_queue();
         self.wake(cut);
         self.run(bounds, used, budget)
+    }
+
+    fn last_narrowed(&self) -> Option<&[usize]> {
+        Some(&self.narrowed)
     }
 }

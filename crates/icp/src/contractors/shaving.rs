@@ -5,13 +5,15 @@
 //! their hull, which may narrow every variable. The parts cover the box, so no solution is lost.
 //!
 //! Variables are shaved in the order of their smear. How many are worth it is learned from time to
-//! time, by shaving more than usual and noting where the gains stop.
+//! time, by shaving more than usual and noting where the gains stop. Only the intervals that a slice
+//! changes are looked at, so in a large sparse system the work for a variable does not grow with its size.
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_interval::Interval;
+use boxwood_interval::environment::with_default;
 
 use super::{Contraction, Contractor};
-use crate::boxes::{extend_hull, mean_reduction};
+use crate::boxes::reduction;
 use crate::{Reasons, Smear, System};
 
 const SLICES: usize = 6;
@@ -20,6 +22,8 @@ const PERIOD: u64 = 400;
 const LEARNING_CALLS: u64 = 16;
 /// The mean share that all intervals must lose for shaving one variable to count as useful.
 const USEFUL_GAIN: f64 = 0.005;
+/// In a larger system the mean is taken as if it had this many variables, since gains stay local.
+const NEIGHBOURHOOD: usize = 50;
 /// Narrower intervals, relative to their size, are left to Newton's method.
 const MIN_RELATIVE_WIDTH: f64 = 1e-9;
 
@@ -33,8 +37,10 @@ pub struct Shaving<C> {
     /// The sum of the useful depths of this learning phase.
     useful_depths: usize,
     order: Vec<usize>,
+    /// Equal to the box, except during the contraction of a slice.
     slice: Vec<Interval>,
-    hull: Vec<Interval>,
+    /// The positions that every surviving slice has narrowed, each with the hull of its intervals.
+    hull: Vec<(usize, Interval)>,
 }
 
 impl<C: Contractor> Shaving<C> {
@@ -57,18 +63,28 @@ impl<C: Contractor> Shaving<C> {
     fn survives(
         &mut self,
         (variable, part): (usize, Interval),
+        is_first: bool,
         bounds: &[Interval],
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        budget.spend(bounds.len() as u64 / 4)?;
-        bounds.clone_into(&mut self.slice);
         self.slice[variable] = part;
         let effect = self.inner.contract_after(variable, &mut self.slice, used, budget)?;
-        if effect != Contraction::Empty {
-            extend_hull(&mut self.hull, &self.slice);
+        let survives = effect != Contraction::Empty;
+        if survives && is_first {
+            self.hull.clear();
+        } else if survives {
+            self.hull.iter_mut().for_each(|(at, range)| *range = range.hull(self.slice[*at]));
         }
-        Ok(effect != Contraction::Empty)
+        let changed = self.inner.last_narrowed().unwrap_or_else(|| self.inner.variables());
+        budget.record(changed.len() as u64 / 4);
+        for &at in changed.iter().chain([&variable]) {
+            let range = std::mem::replace(&mut self.slice[at], bounds[at]);
+            if survives && is_first && range != bounds[at] {
+                self.hull.push((at, range));
+            }
+        }
+        Ok(survives)
     }
 
     /// Shaves one variable. Returns the mean reduction of the intervals, or `None` for an empty box.
@@ -81,27 +97,28 @@ impl<C: Contractor> Shaving<C> {
     ) -> Result<Option<f64>, Exhausted> {
         let Some(cuts) = cuts(bounds[variable]) else { return Ok(Some(0.0)) };
         let part = |from: usize, to: usize| (variable, Interval::new(cuts[from], cuts[to]));
-        self.hull.clear();
-        self.hull.resize(bounds.len(), Interval::EMPTY);
         let mut left = 0;
-        while !self.survives(part(left, left + 1), bounds, used, budget)? {
+        while !self.survives(part(left, left + 1), true, bounds, used, budget)? {
             left += 1;
             if left == SLICES {
                 return Ok(None);
             }
         }
         let mut right = SLICES - 1;
-        while right > left && !self.survives(part(right, right + 1), bounds, used, budget)? {
+        while right > left && !self.survives(part(right, right + 1), false, bounds, used, budget)? {
             right -= 1;
         }
         if right > left + 1 {
-            self.survives(part(left + 1, right), bounds, used, budget)?;
+            self.survives(part(left + 1, right), false, bounds, used, budget)?;
         }
-        let gain = mean_reduction(bounds, &self.hull);
-        // A change too small to show in the widths must still be reported.
-        let least = if *bounds == *self.hull { 0.0 } else { f64::MIN_POSITIVE };
-        bounds.copy_from_slice(&self.hull);
-        Ok(Some(least.max(gain)))
+        let mut gain = 0.0;
+        for &(at, range) in self.hull.iter().filter(|&&(at, range)| range != self.slice[at]) {
+            // A change too small to show in the widths must still be reported.
+            gain += reduction(bounds[at], range).max(1e-300);
+            bounds[at] = range;
+        }
+        self.hull.iter().for_each(|&(at, range)| self.slice[at] = range);
+        Ok(Some(gain / bounds.len().min(NEIGHBOURHOOD) as f64))
     }
 
     fn learn(&mut self, phase: u64, useful_depth: usize) {
@@ -134,31 +151,34 @@ impl<C: Contractor> Contractor for Shaving<C> {
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
-        let phase = self.calls % PERIOD;
-        self.calls += 1;
-        let learning = phase < LEARNING_CALLS;
-        let depth = if learning { (2 * self.depth).max(2) } else { self.depth };
-        if depth == 0 {
-            return Ok(Contraction::Unchanged);
-        }
-        self.smear.rank(bounds, &mut self.order, budget);
-        let (mut effect, mut useful_depth) = (Contraction::Unchanged, 0);
-        for step in 0..depth.min(3 * self.order.len()) {
-            let variable = self.order[step % self.order.len()];
-            let Some(gain) = self.shave(variable, bounds, used, budget)? else {
-                (effect, useful_depth) = (Contraction::Empty, step + 1);
-                break;
-            };
-            if gain > 0.0 {
-                effect = Contraction::Narrowed;
+        with_default(|| {
+            let phase = self.calls % PERIOD;
+            self.calls += 1;
+            let learning = phase < LEARNING_CALLS;
+            let depth = if learning { (2 * self.depth).max(2) } else { self.depth };
+            if depth == 0 {
+                return Ok(Contraction::Unchanged);
             }
-            if gain > USEFUL_GAIN {
-                useful_depth = step + 1;
+            self.smear.rank(bounds, &mut self.order, budget);
+            bounds.clone_into(&mut self.slice);
+            let (mut effect, mut useful_depth) = (Contraction::Unchanged, 0);
+            for step in 0..depth.min(3 * self.order.len()) {
+                let variable = self.order[step % self.order.len()];
+                let Some(gain) = self.shave(variable, bounds, used, budget)? else {
+                    (effect, useful_depth) = (Contraction::Empty, step + 1);
+                    break;
+                };
+                if gain > 0.0 {
+                    effect = Contraction::Narrowed;
+                }
+                if gain > USEFUL_GAIN {
+                    useful_depth = step + 1;
+                }
             }
-        }
-        if learning {
-            self.learn(phase, useful_depth);
-        }
-        Ok(effect)
+            if learning {
+                self.learn(phase, useful_depth);
+            }
+            Ok(effect)
+        })
     }
 }

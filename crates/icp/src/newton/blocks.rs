@@ -4,8 +4,8 @@
 //! variables it mentions, and the strongly connected components of that relation are the blocks: in the
 //! right order, each can be solved once the earlier ones are.
 
-use petgraph::algo::{kosaraju_scc, maximum_matching};
-use petgraph::graph::{DiGraph, NodeIndex, UnGraph};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::System;
 
@@ -39,16 +39,35 @@ pub(crate) fn blocks(system: &System) -> Vec<Block> {
 }
 
 /// Pairs of an equation and a variable in it, as many as possible with none used twice.
+///
+/// Each equation in turn looks for a path to a free variable, along which the others give way. On a
+/// sparse system most paths are short.
 fn match_equations(system: &System) -> Vec<(usize, usize)> {
-    let mut graph = UnGraph::<(), ()>::default();
-    let variables: Vec<_> = (0..system.dimension()).map(|_| graph.add_node(())).collect();
-    let equations: Vec<_> =
-        system.equations().into_iter().map(|row| (row, graph.add_node(()))).collect();
-    for &(row, node) in &equations {
-        for &slot in system.rows()[row].tape().slots() {
-            graph.add_edge(node, variables[slot], ());
+    let slots = |row: usize| system.rows()[row].tape().slots();
+    let mut owner: Vec<Option<usize>> = vec![None; system.dimension()];
+    // The number of paths found when each variable was last seen. A failed search leaves its marks.
+    let (mut seen, mut paths) = (vec![usize::MAX; system.dimension()], 0);
+    for first in system.equations() {
+        // Equations, each with the number of its variables that were tried.
+        let mut path = vec![(first, 0)];
+        while let Some(&(row, tried)) = path.last() {
+            let free = (tried == 0).then(|| slots(row).iter().find(|&&slot| owner[slot].is_none()));
+            if let Some(&variable) = free.flatten() {
+                owner[variable] = path.pop().map(|last| last.0);
+                path.drain(..).for_each(|(row, tried)| owner[slots(row)[tried - 1]] = Some(row));
+                paths += 1;
+            } else if let Some(&variable) = slots(row).get(tried) {
+                path.pop();
+                path.push((row, tried + 1));
+                if std::mem::replace(&mut seen[variable], paths) != paths {
+                    path.extend(owner[variable].map(|holder| (holder, 0)));
+                }
+            } else {
+                path.pop();
+            }
         }
     }
-    let matching = maximum_matching(&graph);
-    equations.iter().filter_map(|&(row, node)| Some((row, matching.mate(node)?.index()))).collect()
+    let mut matched: Vec<_> = (0..).zip(owner).filter_map(|(at, row)| Some((row?, at))).collect();
+    matched.sort_unstable();
+    matched
 }

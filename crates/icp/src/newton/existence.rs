@@ -7,6 +7,7 @@
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Workspace;
 use boxwood_interval::Interval;
+use boxwood_interval::environment::with_default;
 
 use super::matrix::{MAX_SIZE, Matrix};
 use super::{Block, isolate_zero};
@@ -36,9 +37,19 @@ pub fn prove_solution(
     budget: &Budget,
 ) -> Result<Option<Vec<Interval>>, Exhausted> {
     assert_eq!([guess.len(), within.len()], [system.dimension(); 2], "the dimensions differ");
+    with_default(|| prove_near(system, guess, within, budget))
+}
+
+fn prove_near(
+    system: &System,
+    guess: &[f64],
+    within: &[Interval],
+    budget: &Budget,
+) -> Result<Option<Vec<Interval>>, Exhausted> {
     let mut point: Vec<f64> =
         guess.iter().zip(within).map(|(&x, &range)| clamp(x, range)).collect();
-    if !point.iter().all(|x| x.is_finite()) {
+    // The floats of a domain that holds none are an empty interval, in which no point can be clamped.
+    if !point.iter().zip(within).all(|(&x, range)| x.is_finite() && range.contains(x)) {
         return Ok(None);
     }
     let mut workspace = Workspace::new();
@@ -55,11 +66,28 @@ pub fn prove_solution(
     if system.holds_on(&start, &mut workspace) {
         return Ok(Some(start));
     }
-    let enclosure = isolate_zero(system, &block, &start, budget)?.map(|zero| zero.enclosure);
+    let enclosure = isolate_zero(system, &[block], &start, budget)?.map(|zero| zero.enclosure);
     Ok(enclosure.filter(|enclosure| {
         let mut others = system.rows().iter().filter(|row| !row.is_equation());
         is_inside(enclosure, within) && others.all(|row| row.holds_on(enclosure, &mut workspace))
     }))
+}
+
+/// The equations of `system`, with variables that they determine near `point` as functions of the
+/// others. Those of a large `weight` are preferred, and none of weight zero is taken.
+pub(crate) fn dependent_block(
+    system: &System,
+    point: &[f64],
+    weight: &[f64],
+    budget: &Budget,
+) -> Result<Option<Block>, Exhausted> {
+    let (rows, mut jacobian) = (system.equations(), Matrix::default());
+    if rows.len() * point.len() > MAX_SIZE * MAX_SIZE {
+        return Ok(None);
+    }
+    budget.spend(system.cost() + (rows.len() * point.len() / 4) as u64)?;
+    differentiate(system, &rows, point, &mut jacobian, &mut Workspace::new());
+    Ok(jacobian.pivot_columns(weight, budget)?.map(|variables| Block { rows, variables }))
 }
 
 /// Whether `range` is no wider than the rounding of a constant makes it.

@@ -2,10 +2,13 @@
 //!
 //! Each preconditioned equation is solved for its own variable, using the intervals that the earlier
 //! ones have just narrowed. Near a regular solution the width of the box is squared at each step.
+//! That needs a dense inverse, so a large block whose diagonal dominates goes to `dominance` instead.
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_interval::Interval;
+use boxwood_interval::environment::with_default;
 
+use super::dominance::{Comparison, LARGE_BLOCK};
 use super::linearisation::Linearisation;
 use super::{Block, blocks};
 use crate::contractors::narrow;
@@ -17,12 +20,14 @@ pub struct Newton {
     system: System,
     blocks: Vec<Block>,
     form: Linearisation,
+    comparison: Comparison,
 }
 
 impl Newton {
     /// A contractor for the equations of `system`. It ignores the other rows.
     pub fn new(system: &System) -> Self {
-        Self { system: system.clone(), blocks: blocks(system), form: Linearisation::default() }
+        let (form, comparison) = Default::default();
+        Self { system: system.clone(), blocks: blocks(system), form, comparison }
     }
 }
 
@@ -37,16 +42,23 @@ impl Contractor for Newton {
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
-        let mut total = Contraction::Unchanged;
-        for block in &self.blocks {
-            if total == Contraction::Empty {
-                break;
+        with_default(|| {
+            let mut total = Contraction::Unchanged;
+            for block in &self.blocks {
+                if total == Contraction::Empty {
+                    break;
+                }
+                if block.rows.len() >= LARGE_BLOCK
+                    && let Some(effect) =
+                        self.comparison.contract(&self.system, block, bounds, used, budget)?
+                {
+                    total = total.max(effect);
+                } else if self.form.compute(&self.system, block, bounds, budget)? {
+                    total = total.max(sweep(&mut self.form, block, bounds, used, budget)?);
+                }
             }
-            if self.form.compute(&self.system, block, bounds, budget)? {
-                total = total.max(sweep(&mut self.form, block, bounds, used, budget)?);
-            }
-        }
-        Ok(total)
+            Ok(total)
+        })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Interval Newton methods: contraction, and proofs that a solution exists or is unique.
 
+mod band;
 mod blocks;
 mod dominance;
 mod existence;
@@ -15,6 +16,7 @@ use crate::Row;
 use crate::boxes::centre;
 pub(crate) use blocks::{Block, blocks};
 pub(crate) use dominance::Dominance;
+pub(crate) use existence::dependent_block;
 pub use existence::prove_solution;
 pub use gauss_seidel::Newton;
 pub(crate) use krawczyk::{Isolated, isolate_zero};

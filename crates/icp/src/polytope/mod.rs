@@ -12,6 +12,7 @@ mod tests;
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Workspace;
 use boxwood_interval::Interval;
+use boxwood_interval::environment::with_default;
 use boxwood_simplex::float::Status;
 
 use self::relaxation::Relaxation;
@@ -141,23 +142,25 @@ impl Contractor for Polytope {
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
-        if self.system.joint_tape().affine_cost() > MAX_AFFINE_COST {
-            return Ok(Contraction::Unchanged);
-        }
-        if let Some(violated) = self.relax(bounds, budget)? {
-            used.insert(violated);
-            return Ok(Contraction::Empty);
-        }
-        if self.relaxation.lp.row_count() == 0 {
-            return Ok(Contraction::Unchanged);
-        }
-        match self.relaxation.lp.minimize(&[], budget)? {
-            Status::Infeasible if self.relaxation.lp.proves_infeasible() => {
-                self.relaxation.support().for_each(|row| used.insert(row));
-                Ok(Contraction::Empty)
+        with_default(|| {
+            if self.system.joint_tape().affine_cost() > MAX_AFFINE_COST {
+                return Ok(Contraction::Unchanged);
             }
-            Status::Optimal => self.tighten(bounds, used, budget),
-            _ => Ok(Contraction::Unchanged),
-        }
+            if let Some(violated) = self.relax(bounds, budget)? {
+                used.insert(violated);
+                return Ok(Contraction::Empty);
+            }
+            if self.relaxation.lp.row_count() == 0 {
+                return Ok(Contraction::Unchanged);
+            }
+            match self.relaxation.lp.minimize(&[], budget)? {
+                Status::Infeasible if self.relaxation.lp.proves_infeasible() => {
+                    self.relaxation.support().for_each(|row| used.insert(row));
+                    Ok(Contraction::Empty)
+                }
+                Status::Optimal => self.tighten(bounds, used, budget),
+                _ => Ok(Contraction::Unchanged),
+            }
+        })
     }
 }

@@ -63,7 +63,8 @@ fn prove_with(
     if block.rows.len() != block.variables.len() {
         return Ok(None);
     }
-    let found = isolate_zero(&system, &block, &face, budget)?.map(|zero| zero.enclosure);
+    let found = isolate_zero(&system, std::slice::from_ref(&block), &face, budget)?
+        .map(|zero| zero.enclosure);
     Ok(found.filter(|found| {
         let mut others =
             system.rows().iter().enumerate().filter(|(at, _)| !block.rows.contains(at));

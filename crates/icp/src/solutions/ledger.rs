@@ -4,38 +4,40 @@
 //! lie on a cut and be met again from the other side. Two zeros differ if their enclosures are disjoint,
 //! and are the same if one box with a single zero holds both.
 
+use std::collections::BTreeSet;
+
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Workspace;
 use boxwood_interval::Interval;
 
+use super::answer::{BoxKind, Solutions};
+use super::clusters::Clusters;
 use super::face::prove_on_face;
-use super::{BoxKind, Solutions};
 use crate::boxes::{are_disjoint, extend_hull, is_inside};
 use crate::conjunction::Conjunction;
-use crate::newton::{Block, Isolated, isolate_zero};
+use crate::newton::{Block, Isolated, blocks, isolate_zero};
 use crate::{Contraction, Contractor, Fixpoint, Newton, Reasons};
 
-/// Unproved boxes closer than this many times the precision form one cluster.
-const CLUSTER_REACH: f64 = 100.0;
 /// Clusters are searched for an exact solution only this often, since that is dear.
 const MAX_WITNESS_TRIALS: usize = 200;
 
 pub(super) struct Ledger {
     solutions: Solutions,
     problem: Conjunction,
-    precision: f64,
+    blocks: Vec<Block>,
     /// All blocks as one, if they determine every free variable.
     square: Option<Block>,
     newton: Fixpoint<Newton>,
     /// The zeros of the square part that were met, whether or not they satisfy the other rows.
-    zeros: Vec<Isolated>,
-    clusters: Vec<Vec<Interval>>,
+    zeros: Zeros,
+    pub(super) clusters: Clusters,
     witness_trials: usize,
     workspace: Workspace,
 }
 
 impl Ledger {
-    pub(super) fn new(problem: Conjunction, blocks: &[Block], precision: f64) -> Self {
+    pub(super) fn new(problem: Conjunction, clusters: Clusters) -> Self {
+        let blocks = blocks(&problem.system);
         let square = Block {
             rows: blocks.iter().flat_map(|block| block.rows.clone()).collect(),
             variables: blocks.iter().flat_map(|block| block.variables.clone()).collect(),
@@ -45,17 +47,22 @@ impl Ledger {
             square: (square.variables.len() == problem.free_variables().len()).then_some(square),
             newton: Fixpoint::new(Newton::new(&problem.system), 0.3),
             problem,
-            precision,
-            zeros: Vec::new(),
-            clusters: Vec::new(),
+            blocks,
+            zeros: Zeros::default(),
+            clusters,
             witness_trials: 0,
             workspace: Workspace::new(),
         }
     }
 
-    pub(super) fn take_solutions(&mut self) -> Solutions {
-        self.clusters.drain(..).for_each(|bounds| self.solutions.push(BoxKind::Cluster, bounds));
-        std::mem::take(&mut self.solutions)
+    pub(super) fn solutions(&self) -> Solutions {
+        let mut solutions = self.solutions.clone();
+        self.clusters.hulls().for_each(|hull| solutions.push(BoxKind::Cluster, hull.to_vec()));
+        solutions
+    }
+
+    pub(super) fn root_count(&self) -> usize {
+        self.solutions.boxes.len()
     }
 
     /// Whether the box provably holds no solution other than one that is on record. It may be narrowed.
@@ -64,18 +71,18 @@ impl Ledger {
         bounds: &mut [Interval],
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        budget.spend(self.zeros.len() as u64)?;
         if self.refine(bounds, budget)? == Contraction::Empty
-            || self.zeros.iter().any(|zero| is_inside(bounds, &zero.unique_in))
+            || self.zeros.near(bounds, budget).any(|zero| is_inside(bounds, &zero.unique_in))
         {
             return Ok(true);
         }
-        let (system, Some(square)) = (&self.problem.system, &self.square) else { return Ok(false) };
-        let Some(mut zero) = isolate_zero(system, square, bounds, budget)? else {
+        let Some(mut zero) = self.isolate(bounds, budget)? else {
             return Ok(false);
         };
-        if let Some(known) =
-            self.zeros.iter().find(|old| !are_disjoint(&old.enclosure, &zero.enclosure))
+        if let Some(known) = self
+            .zeros
+            .near(&zero.enclosure, budget)
+            .find(|old| !are_disjoint(&old.enclosure, &zero.enclosure))
         {
             return self.holds_one_zero(&known.enclosure, &zero.enclosure, budget);
         }
@@ -86,21 +93,19 @@ impl Ledger {
         Ok(true)
     }
 
-    pub(super) fn add_to_cluster(&mut self, mut bounds: Vec<Interval>, budget: &Budget) {
-        budget.record(self.clusters.len() as u64);
-        let reach = |range: &Interval| {
-            let margin = CLUSTER_REACH * self.precision * range.mig().max(1.0);
-            *range + Interval::new(-margin, margin)
-        };
-        let nearby: Vec<Interval> = bounds.iter().map(reach).collect();
+    pub(super) fn add_to_cluster(&mut self, bounds: &[Interval], budget: &Budget) {
         if self.solutions.witness.is_none() && self.witness_trials < MAX_WITNESS_TRIALS {
             self.witness_trials += 1;
-            self.solutions.witness = self.exact_solution(&nearby, budget);
+            self.solutions.witness = self.exact_solution(&self.clusters.around(bounds), budget);
         }
-        for near in self.clusters.extract_if(.., |cluster| !are_disjoint(cluster, &nearby)) {
-            extend_hull(&mut bounds, &near);
+        self.clusters.add(bounds, budget);
+    }
+
+    fn isolate(&self, bounds: &[Interval], budget: &Budget) -> Result<Option<Isolated>, Exhausted> {
+        match self.square {
+            Some(_) => isolate_zero(&self.problem.system, &self.blocks, bounds, budget),
+            None => Ok(None),
         }
-        self.clusters.push(bounds);
     }
 
     fn refine(
@@ -115,7 +120,7 @@ impl Ledger {
     fn report(&mut self, zero: &Isolated, budget: &Budget) -> Result<(), Exhausted> {
         let (enclosure, Conjunction { system, domain, inner, .. }) =
             (&zero.enclosure, &self.problem);
-        let solved = self.square.as_ref().map_or(&[][..], |square| &square.rows);
+        let solved: BTreeSet<_> = self.blocks.iter().flat_map(|block| block.rows.clone()).collect();
         let rows = system.rows().iter().enumerate();
         let mut others = rows.filter(|(index, _)| !solved.contains(index)).map(|(_, row)| row);
         if enclosure
@@ -139,7 +144,7 @@ impl Ledger {
                 self.solutions.push(BoxKind::Unique, bounds);
             }
             None if self.lies_on_excluded_bound(enclosure, budget) => {}
-            None => self.add_to_cluster(enclosure.clone(), budget),
+            None => self.add_to_cluster(enclosure, budget),
         }
         Ok(())
     }
@@ -184,9 +189,43 @@ impl Ledger {
         second: &[Interval],
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        let Some(square) = &self.square else { return Ok(false) };
         let mut both = first.to_vec();
         extend_hull(&mut both, second);
-        Ok(isolate_zero(&self.problem.system, square, &both, budget)?.is_some())
+        Ok(self.isolate(&both, budget)?.is_some())
+    }
+}
+
+/// Zeros in the order of the sums of their coordinates, so that those near a box are soon found.
+#[derive(Default)]
+struct Zeros {
+    /// Each with a lower bound of that sum on its box of uniqueness.
+    sorted: Vec<(f64, Isolated)>,
+    /// The most by which the sum varies on such a box.
+    widest: f64,
+}
+
+impl Zeros {
+    /// The weights differ, so that symmetric roots have different sums.
+    fn key(bounds: &[Interval]) -> Interval {
+        bounds.iter().zip(3..).map(|(&range, k)| range / f64::from(k).sqrt()).sum()
+    }
+
+    fn push(&mut self, zero: Isolated) {
+        let key = Self::key(&zero.unique_in);
+        self.widest = self.widest.max(key.width());
+        self.sorted.insert(self.sorted.partition_point(|old| old.0 < key.lo()), (key.lo(), zero));
+    }
+
+    /// Among them are all whose box of uniqueness meets `bounds`.
+    fn near(
+        &self,
+        bounds: &[Interval],
+        budget: &Budget,
+    ) -> impl Iterator<Item = &Isolated> + use<'_> {
+        let key = Self::key(bounds) - Interval::new(0.0, self.widest);
+        let later = &self.sorted[self.sorted.partition_point(|old| old.0 < key.lo())..];
+        let near = &later[..later.partition_point(|old| old.0 <= key.hi())];
+        budget.record((bounds.len() + near.len()) as u64);
+        near.iter().map(|old| &old.1)
     }
 }

@@ -3,178 +3,43 @@
 //! Only parts of the space that a contractor has refuted are dropped, so the boxes returned hold every
 //! solution, even when the budget ends the search early.
 
+mod answer;
+mod clusters;
 mod face;
+mod frontier;
+mod integers;
 mod ledger;
+mod options;
 mod paving;
 mod roots;
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::{Division, Term, Terms};
+use boxwood_expr::{Sort, Term, Terms};
 use boxwood_interval::Interval;
+use boxwood_interval::environment::with_default;
+use boxwood_num::{Rational, Relation};
 use boxwood_poly::Var;
 
+pub use self::answer::{BoxKind, ExactValue, Shortfall, SolutionBox, Solutions};
+use self::integers::IntegerSearch;
+pub use self::options::SolutionOptions;
+use self::paving::Paver;
+use self::roots::RootSearch;
 use crate::Error;
-use crate::conjunction::Conjunction;
-use crate::pool::thread_count;
+use crate::conjunction::{Conjunction, whole_variable};
+use crate::pool::Queue;
 
-/// The settings of [`enclose_solutions`].
-#[derive(Clone, Debug)]
-pub struct SolutionOptions {
-    division: Division,
-    precision: Option<f64>,
-    max_boxes: usize,
-    history: bool,
-    threads: usize,
-}
-
-impl Default for SolutionOptions {
-    fn default() -> Self {
-        Self {
-            division: Division::Undefined,
-            precision: None,
-            max_boxes: 10_000,
-            history: false,
-            threads: 1,
-        }
-    }
-}
-
-impl SolutionOptions {
-    /// The default settings.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The meaning of a division by zero. Undefined by default.
-    #[must_use]
-    pub fn with_division(self, division: Division) -> Self {
-        Self { division, ..self }
-    }
-
-    /// The width, relative to the larger of 1 and the values, below which an undecided interval is not
-    /// split. By default it is 1e-3 for regions, and 1e-8 for isolated roots with a short further search
-    /// for roots that lie closer together.
-    #[must_use]
-    pub fn with_precision(self, precision: f64) -> Self {
-        Self { precision: Some(precision.max(0.0)), ..self }
-    }
-
-    /// The number of boxes at which the paving of a region is not refined further. 10,000 by default.
-    #[must_use]
-    pub fn with_max_boxes(self, max_boxes: usize) -> Self {
-        Self { max_boxes, ..self }
-    }
-
-    /// How many threads may search for isolated roots; 0 means one for each core. 1 by default. With
-    /// more, the same roots are found, but the last digits of their boxes may vary from run to run.
-    #[must_use]
-    pub fn with_threads(self, threads: usize) -> Self {
-        Self { threads: thread_count(threads), ..self }
-    }
-
-    /// Whether [`Solutions::explored`] is filled in.
-    #[must_use]
-    pub fn with_history(self, history: bool) -> Self {
-        Self { history, ..self }
-    }
-}
-
-/// What is proved about a [`SolutionBox`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum BoxKind {
-    /// It holds exactly one solution, which no other box of this kind holds.
-    Unique,
-    /// Tiny neighbouring boxes that could be neither refuted nor proved, as around a multiple root.
-    Cluster,
-    /// Every point of it is a solution.
-    Inner,
-    /// It may meet the edge of a region of solutions.
-    Boundary,
-    /// The budget ran out before it was searched.
-    Pending,
-}
-
-/// A box that may hold solutions.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SolutionBox {
-    kind: BoxKind,
-    bounds: Vec<Interval>,
-}
-
-impl SolutionBox {
-    /// What is proved about the box.
-    pub fn kind(&self) -> BoxKind {
-        self.kind
-    }
-
-    /// One interval for each variable, in the order given.
-    pub fn bounds(&self) -> &[Interval] {
-        &self.bounds
-    }
-}
-
-/// Boxes that together hold every solution.
-#[derive(Clone, Debug, Default)]
-pub struct Solutions {
-    boxes: Vec<SolutionBox>,
-    witness: Option<Vec<Interval>>,
-    stopped: Option<Exhausted>,
-    visits: u64,
-    explored: Vec<Vec<Interval>>,
-}
-
-impl Solutions {
-    /// The boxes, sorted by kind and then by position. With none there is no solution.
-    pub fn boxes(&self) -> &[SolutionBox] {
-        &self.boxes
-    }
-
-    /// A tiny box that provably holds a solution, if one was found.
-    pub fn witness(&self) -> Option<&[Interval]> {
-        self.witness.as_deref()
-    }
-
-    /// The limit that ended the search early, if any.
-    pub fn stopped(&self) -> Option<Exhausted> {
-        self.stopped
-    }
-
-    /// With [`SolutionOptions::with_history`], the first boxes of the search as they were before
-    /// contraction, up to the limit on the number of boxes.
-    pub fn explored(&self) -> &[Vec<Interval>] {
-        &self.explored
-    }
-
-    /// The counters by name.
-    pub fn counters(&self) -> Vec<(&'static str, u64)> {
-        vec![("icp.boxes", self.visits)]
-    }
-
-    fn unsearched(bounds: Vec<Interval>, limit: Exhausted) -> Self {
-        let boxes = vec![SolutionBox { kind: BoxKind::Pending, bounds }];
-        Self { boxes, stopped: Some(limit), ..Self::default() }
-    }
-
-    fn visit(&mut self, bounds: &[Interval], options: &SolutionOptions) {
-        self.visits += 1;
-        if options.history && self.explored.len() < options.max_boxes {
-            self.explored.push(bounds.to_vec());
-        }
-    }
-
-    fn push(&mut self, kind: BoxKind, bounds: Vec<Interval>) {
-        self.boxes.push(SolutionBox { kind, bounds });
-    }
-}
-
-/// Encloses all real values of `variables` that make every formula true.
+/// Encloses all values of `variables` that make every formula true.
 ///
-/// With at least as many equations as variables, the result is isolated roots. Otherwise it is a paving
-/// of inner and boundary boxes. Bounds on the variables are formulas like any other, and none is needed.
+/// With at least as many equations as real variables, the result is isolated roots. Otherwise it is a
+/// paving of inner and boundary boxes. Bounds on the variables are formulas like any other, and none is
+/// needed. A variable is whole if it has the sort of integers, or if a formula equates it to its floor.
+///
+/// This uses intervals alone, which leave a cluster at a multiple root. `Solver::all_solutions` of the
+/// `boxwood` crate adds exact methods.
 ///
 /// # Errors
-/// If a formula has a quantifier or another variable, or one of `variables` is not real.
+/// If a formula has a quantifier or another variable, or one of `variables` is Boolean.
 pub fn enclose_solutions(
     terms: &Terms,
     variables: &[Var],
@@ -182,19 +47,196 @@ pub fn enclose_solutions(
     options: &SolutionOptions,
     budget: &Budget,
 ) -> Result<Solutions, Error> {
-    if let Some(&var) = variables.iter().find(|&&var| terms.sort(var) != boxwood_expr::Sort::Real) {
-        return Err(Error::NotReal(terms.name(var).to_owned()));
+    let mut search = SolutionSearch::new(terms, variables, formulas, options, budget)?;
+    _ = search.run(budget);
+    Ok(search.solutions())
+}
+
+/// The search of [`enclose_solutions`], which can be run in slices.
+pub struct SolutionSearch {
+    method: Method,
+    options: SolutionOptions,
+    projection: Option<Vec<usize>>,
+    is_paving: bool,
+    stopped: Option<Exhausted>,
+}
+
+enum Method {
+    /// The result is known without a search.
+    Settled(Solutions),
+    Roots(Box<RootSearch>),
+    Region(Box<Paver>),
+    Integers(Box<(IntegerSearch, Relaxation)>),
+}
+
+/// A problem without the conditions that make its variables whole.
+struct Relaxation {
+    terms: Terms,
+    variables: Vec<Var>,
+    formulas: Vec<Term>,
+}
+
+impl std::fmt::Debug for SolutionSearch {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SolutionSearch").finish_non_exhaustive()
     }
-    let problem = Conjunction::of_formulas(terms.clone(), variables, formulas, options.division)?;
-    let Some(start) = problem.outer() else { return Ok(Solutions::default()) };
-    let mut solutions = if problem.system.equations().len() >= problem.free_variables().len() {
-        roots::isolate(problem, start, options, budget)?
-    } else {
-        paving::pave(&problem, start, options, budget)
-    };
-    solutions.boxes.sort_by(|a, b| {
-        let corners = a.bounds.iter().zip(&b.bounds).map(|(a, b)| a.lo().total_cmp(&b.lo()));
-        corners.fold(a.kind.cmp(&b.kind), std::cmp::Ordering::then)
-    });
-    Ok(solutions)
+}
+
+impl SolutionSearch {
+    /// Prepares the search.
+    ///
+    /// # Errors
+    /// As [`enclose_solutions`].
+    pub fn new(
+        terms: &Terms,
+        variables: &[Var],
+        formulas: &[Term],
+        options: &SolutionOptions,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let mut terms = terms.clone();
+        let mut is_whole = vec![false; terms.variable_count()];
+        variables.iter().for_each(|&var| is_whole[var.index()] = terms.sort(var) == Sort::Int);
+        let mut formulas = terms.conjuncts(formulas);
+        formulas.retain(|&formula| {
+            let whole = whole_variable(&terms, formula).filter(|var| variables.contains(var));
+            whole.inspect(|var| is_whole[var.index()] = true).is_none()
+        });
+        let integers = (0..variables.len()).filter(|&at| is_whole[variables[at].index()]).collect();
+        let relaxation = Relaxation { terms, variables: variables.to_vec(), formulas };
+        with_default(|| Self::prepare(relaxation, integers, options, budget))
+    }
+
+    fn prepare(
+        given: Relaxation,
+        integers: Vec<usize>,
+        options: &SolutionOptions,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let Relaxation { terms, variables, formulas } = &given;
+        let position = |&var: &Var| {
+            let found = variables.iter().position(|&own| own == var);
+            found.ok_or_else(|| Error::UnknownVariable(terms.name(var).to_owned()))
+        };
+        let projection =
+            options.projection.as_ref().map(|chosen| chosen.iter().map(position).collect());
+        let projection: Option<Vec<usize>> = projection.transpose()?;
+        let problem =
+            Conjunction::of_formulas(terms.clone(), variables, formulas, options.division)?;
+        let reals =
+            problem.free_variables().into_iter().filter(|at| integers.binary_search(at).is_err());
+        let is_paving = problem.system.equations().len() < reals.count();
+        // Each step of the preparation takes time in proportion to the system, and cannot be interrupted.
+        let method = match (problem.outer(), budget.check()) {
+            (None, _) => Method::Settled(Solutions::default()),
+            (Some(start), Err(limit)) => {
+                let boxes = vec![SolutionBox::new(BoxKind::Pending, start)];
+                Method::Settled(Solutions { boxes, stopped: Some(limit), ..Solutions::default() })
+            }
+            (Some(start), _) if !integers.is_empty() => {
+                Method::Integers((IntegerSearch::new(problem, integers, start), given).into())
+            }
+            (Some(start), _) if is_paving => {
+                Method::Region(Paver::new(problem, start, projection.clone()).into())
+            }
+            (Some(start), _) => Method::Roots(RootSearch::new(problem, start, options)?.into()),
+        };
+        Ok(Self { method, options: options.clone(), projection, is_paving, stopped: None })
+    }
+
+    /// Whether there are fewer equations than real variables.
+    pub fn is_paving(&self) -> bool {
+        self.is_paving
+    }
+
+    /// Searches on from where the last call stopped.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn run(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        let outcome = with_default(|| match &mut self.method {
+            Method::Settled(solutions) => solutions.stopped.map_or(Ok(()), Err),
+            Method::Roots(search) => search.run(budget),
+            Method::Region(paver) => paver.run(&self.options, budget),
+            Method::Integers(both) => enumerate(&mut both.0, &both.1, &self.options, budget),
+        });
+        self.stopped = outcome.err();
+        outcome
+    }
+
+    /// The result so far.
+    pub fn solutions(&self) -> Solutions {
+        let mut solutions = with_default(|| match &self.method {
+            Method::Settled(solutions) => solutions.clone(),
+            Method::Roots(search) => search.solutions(),
+            Method::Region(paver) => paver.solutions(),
+            Method::Integers(both) => {
+                let mut found = both.0.found.clone();
+                both.0
+                    .frontier
+                    .boxes()
+                    .for_each(|bounds| found.push(BoxKind::Pending, bounds.clone()));
+                found
+            }
+        });
+        if solutions.boxes.iter().any(|found| found.kind == BoxKind::Pending) {
+            solutions.stopped = self.stopped.or(solutions.stopped).or(Some(Exhausted::Work));
+        }
+        solutions.projection.clone_from(&self.projection);
+        with_default(|| solutions.sort());
+        solutions
+    }
+}
+
+/// Solves the problem for each choice of the integers that the search leaves open.
+fn enumerate(
+    search: &mut IntegerSearch,
+    relaxation: &Relaxation,
+    options: &SolutionOptions,
+    budget: &Budget,
+) -> Result<(), Exhausted> {
+    let mut is_bounded = false;
+    loop {
+        if !is_bounded && search.found.boxes.len() >= options.max_boxes {
+            is_bounded = !search.frontier.is_unbounded();
+            if !is_bounded {
+                search.found.shortfall = Some(Shortfall::ManyRoots);
+                return Ok(());
+            }
+        }
+        let Some(mut bounds) = search.frontier.pop() else { return Ok(()) };
+        let step = search.settle(&mut bounds, options, budget).and_then(|is_settled| {
+            if !is_settled {
+                let part = relaxation.solve_at(&search.integers, &bounds, options, budget)?;
+                search.found.append(part);
+            }
+            Ok(())
+        });
+        step.inspect_err(|_| search.frontier.push(bounds))?;
+    }
+}
+
+impl Relaxation {
+    /// The solutions at which the `integers` have their values in `bounds`.
+    fn solve_at(
+        &self,
+        integers: &[usize],
+        bounds: &[Interval],
+        options: &SolutionOptions,
+        budget: &Budget,
+    ) -> Result<Solutions, Exhausted> {
+        budget.spend(2000 + 100 * self.terms.len() as u64)?;
+        let (mut terms, mut formulas) = (self.terms.clone(), self.formulas.clone());
+        for &at in integers {
+            let value =
+                terms.number(Rational::from_f64(bounds[at].lo()).expect("a point is finite"));
+            let variable = terms.variable(self.variables[at]);
+            formulas.push(terms.compare(Relation::Equal, variable, value));
+        }
+        let fixed = Self { terms, formulas, variables: self.variables.clone() };
+        let mut search = SolutionSearch::prepare(fixed, Vec::new(), options, budget)
+            .expect("the same formulas were compiled before");
+        search.run(budget)?;
+        Ok(search.solutions())
+    }
 }
