@@ -16,7 +16,8 @@ pub(crate) fn run(
     start: Instant,
     run: &mut Run,
 ) -> Result<(), Failure> {
-    let (variables, options) = (&problem.variables.clone(), &options(&problem, language, run));
+    let variables = &problem.variables.clone();
+    let options = &run.arguments.search.project(options(&problem, language, run), &problem)?;
     let solver = &Solver::from(problem);
     let report = run.limits.search(start, None, |budget| {
         let line = ProgressLine::start();

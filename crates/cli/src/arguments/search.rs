@@ -1,10 +1,11 @@
 //! The options that only change how the answer is found.
 
 use boxwood::icp::SolutionOptions;
-use boxwood::{Options, Rational, Strategy, exists_forall, optimize};
+use boxwood::{Options, Problem, Rational, Strategy, Var, exists_forall, optimize};
 use clap::Args;
 
 use super::positive;
+use crate::failure::Failure;
 
 /// The options that only change how the answer is found.
 #[derive(Args)]
@@ -28,9 +29,12 @@ pub(crate) struct Search {
     /// With all solutions, do not split a box below this relative width
     #[arg(long, value_name = "W", value_parser = positive)]
     box_width: Option<Rational>,
-    /// With all solutions, refine a region up to this many boxes
+    /// With all solutions, refine a region up to this many boxes, or list this many roots without bounds
     #[arg(long, value_name = "N")]
     max_boxes: Option<usize>,
+    /// With all solutions, give only the values of these variables, such as x,y
+    #[arg(long, value_name = "LIST")]
+    project: Option<String>,
 }
 
 impl Search {
@@ -49,6 +53,31 @@ impl Search {
             .with_solutions(self.solutions(None))
     }
 
+    /// Adds the projection, whose names are those of variables of `problem`.
+    pub(crate) fn project(&self, options: Options, problem: &Problem) -> Result<Options, Failure> {
+        let Some(list) = &self.project else { return Ok(options) };
+        let mut chosen = Vec::new();
+        for name in names(list) {
+            // The name of a vector stands for all its entries.
+            let is_named = |var: &&Var| {
+                let rest = problem.terms.name(**var).strip_prefix(name);
+                rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['(', '[']))
+            };
+            let named: Vec<Var> = problem.variables.iter().filter(is_named).copied().collect();
+            if named.is_empty() {
+                return Err(Failure::Usage(format!(
+                    "--project: the model has no variable `{name}`"
+                )));
+            }
+            for var in named {
+                if !chosen.contains(&var) {
+                    chosen.push(var);
+                }
+            }
+        }
+        Ok(options.with_solutions(self.solutions(None).with_projection(&chosen)))
+    }
+
     /// The options for all solutions, with `max_boxes` unless the command line gives that.
     pub(crate) fn solutions(&self, max_boxes: Option<usize>) -> SolutionOptions {
         let mut options = SolutionOptions::new();
@@ -60,6 +89,17 @@ impl Search {
         }
         options
     }
+}
+
+/// Splits a list at its commas, apart from those between the indices of a name such as `A(1,2)`.
+fn names(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let is_separator = move |character| {
+        depth +=
+            i32::from(matches!(character, '(' | '[')) - i32::from(matches!(character, ')' | ']'));
+        character == ',' && depth == 0
+    };
+    list.split(is_separator).map(str::trim)
 }
 
 fn optimizer(text: &str) -> Result<optimize::Options, String> {

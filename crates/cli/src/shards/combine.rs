@@ -27,6 +27,7 @@ pub(super) struct Part {
     roots: Option<Vec<Root>>,
     #[serde(default)]
     complete: bool,
+    shortfall: Option<String>,
     statistics: Map<String, Json>,
 }
 
@@ -69,6 +70,10 @@ struct Root {
     ranges: BTreeMap<String, [Option<f64>; 2]>,
     proved: bool,
     kind: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact: Option<Json>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parameters: Option<Json>,
 }
 
 /// The reports of one check, one for each shard that has any.
@@ -109,6 +114,9 @@ pub(super) fn reports(parts: Vec<Part>) -> Result<Json, String> {
     if has_roots {
         json["roots"] = json!(shards.roots());
         json["complete"] = complete.into();
+        if let Some(shortfall) = shards.parts.iter().find_map(|part| part.shortfall.clone()) {
+            json["shortfall"] = shortfall.into();
+        }
     }
     json["statistics"] = shards.statistics().into();
     Ok(json)
