@@ -1,6 +1,6 @@
 //! Commands, as the reader hands them to whoever runs them.
 
-use boxwood_expr::Term;
+use boxwood_expr::{Domain, Term};
 
 /// A term with its text, for answers that repeat what was asked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,6 +10,9 @@ pub struct Quoted {
     pub term: Term,
     /// As it was written, without comments and with single spaces.
     pub text: String,
+    /// Its sort as written, which makes `(to_real n)` a `Real`. `None` for a term of numerals
+    /// alone, whose sort depends on the logic.
+    pub sort: Option<Domain>,
 }
 
 /// An asserted formula.
@@ -31,12 +34,16 @@ pub enum Command {
     Done,
     /// `assert`, or the domain of a constant that is declared with one.
     Assert(Assertion),
-    /// `check-sat`, or `check-sat-assuming` with its assumptions.
+    /// `check-sat` or z3's `check-sat-using`, or `check-sat-assuming` with its assumptions.
     CheckSat(Vec<Quoted>),
-    /// `minimize`, while there is no other objective.
+    /// `minimize`. Only a reader [with extensions](super::Reader::with_extensions) takes a second
+    /// objective.
     Minimize(Quoted),
-    /// `maximize`, while there is no other objective.
+    /// `maximize`.
     Maximize(Quoted),
+    /// z3's `assert-soft`. The term is the weight where the formula fails and 0 where it holds, and the
+    /// text is the `:id`. The terms with one `:id` add up to an objective that is to be minimised.
+    AssertSoft(Quoted),
     /// `push`, with a number of levels.
     Push(usize),
     /// `pop`, with a number of levels that exist.
@@ -55,6 +62,16 @@ pub enum Command {
     GetModel,
     /// `get-value`.
     GetValue(Vec<Quoted>),
+    /// z3's `eval`.
+    Eval(Quoted),
+    /// `simplify`, or z3's `display`.
+    Simplify(Quoted),
+    /// cvc5's `get-qe`.
+    GetQe(Quoted),
+    /// z3's `apply`, with the text of the tactic.
+    Apply(String),
+    /// z3's `labels`.
+    Labels,
     /// `get-assignment`, with the named formulas in scope. The text of each is its name.
     GetAssignment(Vec<Quoted>),
     /// `get-assertions`.

@@ -1,37 +1,146 @@
 //! Fractions, and `div` and `mod`, which are written with real division and the floor.
 //!
-//! By zero those two are two more unspecified functions of the dividend. Each borrows the real x/0 on its
-//! own coset of the integers, so the three are independent as long as no real division by zero has
-//! its dividend in those cosets. A script in which one might is refused.
+//! By zero, `/`, `div` and `mod` are three unspecified functions of the dividend, while the arena has
+//! only one, x/0. So `div` borrows it on the integers plus 1/3, and `mod` on the integers plus 2/3.
+//! The three are then independent, unless a real division by zero has its dividend in those cosets
+//! too. Once that can happen, the kind of division that came first keeps the cosets, and the other
+//! gets uninterpreted functions in their place.
 
-use boxwood_expr::{Rational, Relation, Sort, Term, Terms, UnaryFunction};
+use boxwood_expr::{Function, Rational, Relation, Sort, Term, Terms, UnaryFunction};
 
-use super::builtin::Builtin;
+use super::builtin::is_int;
 use crate::error::{Result, fail};
 use crate::limits::Steps;
 use crate::{Position, literal};
 
-/// The same functions in SMT-LIB, with z3's names.
-pub(super) const DEFINITIONS: [&str; 2] = [
-    "(define-fun div0 ((x!0 Int) (x!1 Int)) Int (to_int (/0 (+ (to_real x!0) (/ 1 3)) 0.0)))",
-    "(define-fun mod0 ((x!0 Int) (x!1 Int)) Int (to_int (/0 (+ (to_real x!0) (/ 2 3)) 0.0)))",
-];
+/// Where a script keeps the values of its divisions by zero. Only for the `boxwood` command, and
+/// outside the promise of stability.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ZeroDivisors {
+    owner: Option<Owner>,
+    /// The function that `/` has on the cosets, if they are not its own.
+    pub real: Option<Function>,
+    /// The functions of `div` and of `mod`, if the cosets are not theirs.
+    pub integer: Option<[Function; 2]>,
+}
 
-/// `(/ a b)`. This is how a rational is written, so two integers give one however long they are.
-pub(super) fn fraction(
-    terms: &mut Terms,
-    a: Term,
-    b: Term,
-    steps: &mut Steps,
-    at: Position,
-) -> Result<Term> {
-    let whole = |term| terms.as_number(term).filter(|value| value.is_integer());
-    let Some((p, q)) = whole(a).zip(whole(b).filter(|q| !q.is_zero())) else {
-        return Ok(terms.div(a, b));
-    };
-    // Reducing it takes quadratic time.
-    steps.take(literal::steps(p).saturating_mul(literal::steps(q)) >> 10, at)?;
-    Ok(terms.number(p / q))
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Owner {
+    Real,
+    Integer,
+}
+
+impl ZeroDivisors {
+    /// What `div` and `mod` add to a dividend to reach their cosets, if they use them.
+    pub fn offsets(&self) -> Option<[Rational; 2]> {
+        (self.owner == Some(Owner::Integer)).then(|| [1, 2].map(|n| Rational::ratio(n, 3)))
+    }
+}
+
+/// Builds the divisions of one application.
+pub(super) struct Divider<'a> {
+    pub(super) state: &'a mut ZeroDivisors,
+    pub(super) steps: &'a mut Steps,
+    pub(super) has_functions: bool,
+    pub(super) at: Position,
+}
+
+impl Divider<'_> {
+    /// `(/ a b)`. This is how a rational is written, so two integers give one however long they are.
+    pub(super) fn fraction(&mut self, terms: &mut Terms, a: Term, b: Term) -> Result<Term> {
+        let whole = |term| terms.as_number(term).filter(|value| value.is_integer());
+        if let Some((p, q)) = whole(a).zip(whole(b).filter(|q| !q.is_zero())) {
+            // Reducing it takes quadratic time.
+            self.steps.take(literal::steps(p).saturating_mul(literal::steps(q)) >> 10, self.at)?;
+            return Ok(terms.number(p / q));
+        }
+        let quotient = terms.div(a, b);
+        if !may_be_zero(terms, b) || avoids_the_cosets(terms, a) || self.owns(Owner::Real)? {
+            return Ok(quotient);
+        }
+        let real = Sort::Real.into();
+        let function =
+            *self.state.real.get_or_insert_with(|| terms.declare_function("/0", &[real], real));
+        let (three, whole) = (terms.number(3), is_int(terms, a));
+        let triple = terms.mul(&[three, a]);
+        let conditions = [is_zero(terms, b), is_int(terms, triple), terms.not(whole)];
+        let (is_borrowed, own) = (terms.and(&conditions), stand_in(terms, function, a));
+        Ok(terms.ite(is_borrowed, own, quotient))
+    }
+
+    pub(super) fn quotient(&mut self, terms: &mut Terms, a: Term, b: Term) -> Result<Term> {
+        let (floor, _) = floor_by_magnitude(terms, a, b);
+        let (zero, negated) = (terms.number(0), terms.neg(floor));
+        let positive = terms.compare(Relation::Greater, b, zero);
+        let regular = terms.ite(positive, floor, negated);
+        self.unless_by_zero(terms, regular, a, b, 0)
+    }
+
+    pub(super) fn modulus(&mut self, terms: &mut Terms, a: Term, b: Term) -> Result<Term> {
+        let (floor, magnitude) = floor_by_magnitude(terms, a, b);
+        let multiple = terms.mul(&[magnitude, floor]);
+        let regular = terms.sub(a, multiple);
+        self.unless_by_zero(terms, regular, a, b, 1)
+    }
+
+    /// z3's `rem`: the modulus, with the sign of the divisor.
+    pub(super) fn remainder(&mut self, terms: &mut Terms, a: Term, b: Term) -> Result<Term> {
+        let (modulus, zero) = (self.modulus(terms, a, b)?, terms.number(0));
+        let (is_natural, negated) =
+            (terms.compare(Relation::GreaterEqual, b, zero), terms.neg(modulus));
+        Ok(terms.ite(is_natural, modulus, negated))
+    }
+
+    /// `regular`, unless `b` is zero: then the value of `div` (0) or `mod` (1) by zero.
+    fn unless_by_zero(
+        &mut self,
+        terms: &mut Terms,
+        regular: Term,
+        a: Term,
+        b: Term,
+        which: usize,
+    ) -> Result<Term> {
+        if !may_be_zero(terms, b) {
+            return Ok(regular);
+        }
+        let unspecified = if self.owns(Owner::Integer)? {
+            let (zero, offset) =
+                (terms.number(0), terms.number(Rational::ratio(which as i64 + 1, 3)));
+            let shifted = terms.add(&[a, offset]);
+            let borrowed = terms.div(shifted, zero);
+            terms.unary(UnaryFunction::Floor, borrowed)
+        } else {
+            let int = Sort::Int.into();
+            let declare = || ["div0", "mod0"].map(|name| terms.declare_function(name, &[int], int));
+            let function = self.state.integer.get_or_insert_with(declare)[which];
+            stand_in(terms, function, a)
+        };
+        let by_zero = is_zero(terms, b);
+        Ok(terms.ite(by_zero, unspecified, regular))
+    }
+
+    /// Whether this kind of division has the cosets. It takes them if they are free.
+    fn owns(&mut self, kind: Owner) -> Result<bool> {
+        let is_owner = *self.state.owner.get_or_insert(kind) == kind;
+        if !is_owner && !self.has_functions {
+            fail!(
+                self.at,
+                Unsupported,
+                "`/` of a Real and `div` or `mod` cannot both have divisors that may be 0; \
+                 for a positive b, write `(div a b)` as `(to_int (/ a b))`"
+            );
+        }
+        Ok(is_owner)
+    }
+}
+
+/// `function` of `a`, but undefined where division by zero is.
+fn stand_in(terms: &mut Terms, function: Function, a: Term) -> Term {
+    let (zero, value) = (terms.number(0), terms.apply(function, &[a]));
+    let by_zero = terms.div(zero, zero);
+    let is_defined = terms.compare(Relation::Equal, by_zero, by_zero);
+    terms.ite(is_defined, value, value)
 }
 
 /// floor(a / |b|), from which Euclidean division follows.
@@ -41,66 +150,13 @@ fn floor_by_magnitude(terms: &mut Terms, a: Term, b: Term) -> (Term, Term) {
     (terms.unary(UnaryFunction::Floor, ratio), magnitude)
 }
 
-pub(super) fn quotient(terms: &mut Terms, a: Term, b: Term) -> Term {
-    let (floor, _) = floor_by_magnitude(terms, a, b);
-    let (zero, negated) = (terms.number(0), terms.neg(floor));
-    let positive = terms.compare(Relation::Greater, b, zero);
-    let regular = terms.ite(positive, floor, negated);
-    unless_by_zero(terms, regular, a, b, Rational::ratio(1, 3))
+pub(super) fn is_zero(terms: &mut Terms, term: Term) -> Term {
+    let zero = terms.number(0);
+    terms.compare(Relation::Equal, term, zero)
 }
 
-pub(super) fn remainder(terms: &mut Terms, a: Term, b: Term) -> Term {
-    let (floor, magnitude) = floor_by_magnitude(terms, a, b);
-    let multiple = terms.mul(&[magnitude, floor]);
-    let regular = terms.sub(a, multiple);
-    unless_by_zero(terms, regular, a, b, Rational::ratio(2, 3))
-}
-
-/// `regular`, unless `b` is zero: then the whole part of `(a + offset) / 0`.
-fn unless_by_zero(terms: &mut Terms, regular: Term, a: Term, b: Term, offset: Rational) -> Term {
-    let (zero, offset) = (terms.number(0), terms.number(offset));
-    let shifted = terms.add(&[a, offset]);
-    let unspecified = terms.div(shifted, zero);
-    let whole = terms.unary(UnaryFunction::Floor, unspecified);
-    let by_zero = terms.compare(Relation::Equal, b, zero);
-    terms.ite(by_zero, whole, regular)
-}
-
-/// Which divisions may use the cosets.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct ZeroDivisors {
-    real: bool,
-    pub(super) integer: bool,
-}
-
-impl ZeroDivisors {
-    /// Records an application, and fails once both kinds of division may use the cosets.
-    pub(super) fn note(
-        &mut self,
-        builtin: Builtin,
-        terms: &Terms,
-        operands: &[Term],
-        at: Position,
-    ) -> Result<()> {
-        let may_be_zero = |&term: &Term| terms.as_number(term).is_none_or(Rational::is_zero);
-        match (builtin, operands) {
-            (Builtin::Divide, &[dividend, _]) if avoids_the_cosets(terms, dividend) => {}
-            (Builtin::Divide, [_, divisors @ ..]) => self.real |= divisors.iter().any(may_be_zero),
-            (Builtin::Quotient | Builtin::Remainder, [_, divisors @ ..]) => {
-                self.integer |= divisors.iter().any(may_be_zero);
-            }
-            _ => {}
-        }
-        if self.real && self.integer {
-            fail!(
-                at,
-                Unsupported,
-                "`/` of a Real and `div` or `mod` cannot both have divisors that may be 0; \
-                 for a positive b, write `(div a b)` as `(to_int (/ a b))`"
-            );
-        }
-        Ok(())
-    }
+fn may_be_zero(terms: &Terms, divisor: Term) -> bool {
+    terms.as_number(divisor).is_none_or(Rational::is_zero)
 }
 
 fn avoids_the_cosets(terms: &Terms, dividend: Term) -> bool {

@@ -91,9 +91,31 @@ impl<'r> Lexer<'r> {
         self.text.clear();
     }
 
-    /// Skips the rest of the line, after text that is outside any command.
-    pub(super) fn skip_line(&mut self) -> Result<()> {
-        self.source.skip_line()
+    /// After text that is outside any command, skips to the next command, comment or line.
+    pub(super) fn skip_stray_text(&mut self) -> Result<()> {
+        self.source.skip_while(|byte| !b"(;\r\n".contains(&byte))
+    }
+
+    /// Skips the rest of the innermost open list, and its `)`.
+    pub(super) fn skip_list(&mut self) -> Result<()> {
+        let depth = self.depth;
+        while self.depth >= depth.max(1) {
+            self.next()?;
+        }
+        Ok(())
+    }
+
+    /// Skips to the last `)` of the command, and returns the text that it passed.
+    pub(super) fn skip_arguments(&mut self) -> Result<&str> {
+        let start = self.text.len();
+        while self.depth > 1 || self.depth == 1 && self.peek_byte()? != Some(b')') {
+            self.next()?;
+        }
+        Ok(self.text[start..].trim_start())
+    }
+
+    pub(super) fn steps(&self) -> limits::Steps {
+        self.source.steps()
     }
 
     pub(super) fn next(&mut self) -> Result<Token> {

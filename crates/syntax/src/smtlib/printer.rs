@@ -5,16 +5,25 @@
 
 use std::borrow::Cow;
 
-use boxwood_expr::{Node, Rational, Relation, Sort, Term, Terms, Var};
+use boxwood_expr::{Domain, Function, Rational, Relation, Sort, Term, Terms, Var, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builtin::{self, Builtin};
+use super::arguments::{COMMANDS, STANDARD_COMMANDS};
+use super::builtin::{self, Builtin, Division};
 use super::lexer::is_symbol_byte;
+use super::sort;
 use crate::{Objective, Problem, literal};
+
+/// The reserved words of the standard, apart from the names of its commands.
+#[rustfmt::skip]
+const RESERVED: [&str; 16] = [
+    "", "!", "_", "as", "exists", "forall", "lambda", "let", "match", "par", "root-obj",
+    "BINARY", "DECIMAL", "HEXADECIMAL", "NUMERAL", "STRING",
+];
 
 /// A symbol, between bars if it needs them. A bar inside it, which cannot be written, becomes `_`.
 pub fn print_symbol(name: &str) -> Cow<'_, str> {
-    let keyword = matches!(name, "" | "let" | "forall" | "exists" | "!" | "_" | "as" | "match");
+    let keyword = RESERVED.contains(&name) || COMMANDS[..STANDARD_COMMANDS].contains(&name);
     let is_simple = name.bytes().all(|byte| is_symbol_byte(byte) && !b"#'".contains(&byte));
     if is_simple && !keyword && !literal::is_numeric(name) {
         return name.into();
@@ -40,28 +49,62 @@ pub fn print_number(value: &Rational, sort: Sort) -> String {
 
 /// A term. Variables that share a name are told apart by a suffix.
 pub fn print_term(terms: &Terms, term: Term) -> String {
-    let mut printer = Printer::new(terms, &terms.free_variables(&[term]));
+    print_term_with_numerals(terms, term, Sort::Real)
+}
+
+/// A term whose whole numbers are written as values of `sort`.
+pub fn print_term_with_numerals(terms: &Terms, term: Term, sort: Sort) -> String {
+    let mut printer = Printer::new(terms, &terms.free_variables(&[term]), &[term]);
+    printer.numerals = sort;
     printer.write(term);
     printer.out
 }
 
+/// The command that defines `function` by a body, with whole numbers as values of `numerals`.
+pub fn print_definition(
+    terms: &Terms,
+    function: Function,
+    (parameters, body): (&[Var], Term),
+    numerals: Sort,
+) -> String {
+    let mut free = terms.free_variables(&[body]);
+    free.retain(|var| !parameters.contains(var));
+    let (mut printer, signature) = (Printer::new(terms, &free, &[body]), terms.signature(function));
+    let (list, result) = (printer.sorted_variables(parameters), printer.domain(signature.result()));
+    printer.out = format!("(define-fun {} {list} {result} ", print_symbol(signature.name()));
+    printer.numerals = numerals;
+    printer.write(body);
+    printer.out + ")"
+}
+
 /// A script that declares the variables, asserts the formulas, states the objective and checks.
 pub fn print_problem(problem: &Problem) -> String {
-    let mut printer = Printer::new(&problem.terms, &problem.variables);
-    for &var in &problem.variables {
-        let declaration = printer.sorted_variable(var);
-        printer.out += &format!("(declare-const {declaration})\n");
-    }
     let goal = problem.objective.map(|objective| match objective {
         Objective::Minimize(term) => ("(minimize ", term),
         Objective::Maximize(term) => ("(maximize ", term),
     });
-    for (command, term) in problem.assertions.iter().map(|&term| ("(assert ", term)).chain(goal) {
+    let (terms, asserted) = (&problem.terms, problem.assertions.iter());
+    let commands: Vec<_> = asserted.map(|&term| ("(assert ", term)).chain(goal).collect();
+    let roots: Vec<Term> = commands.iter().map(|command| command.1).collect();
+    let mut printer = Printer::new(terms, &problem.variables, &roots);
+    for &var in &problem.variables {
+        let declaration = printer.sorted_variable(var);
+        printer.out += &format!("(declare-const {declaration})\n");
+    }
+    for function in terms.applied_functions(&roots) {
+        let signature = terms.signature(function);
+        let list: Vec<_> = signature.parameters().iter().map(|&d| printer.domain(d)).collect();
+        let (list, result) = (list.join(" "), printer.domain(signature.result()));
+        printer.out +=
+            &format!("(declare-fun {} ({list}) {result})\n", printer.functions[&function]);
+    }
+    for (command, term) in commands {
         printer.out += command;
         printer.write(term);
         printer.out += ")\n";
     }
-    printer.out + "(check-sat)\n"
+    let sorts = printer.sorts.iter().map(|(_, name)| format!("(declare-sort {name} 0)\n"));
+    sorts.collect::<String>() + &printer.out + "(check-sat)\n"
 }
 
 enum Step {
@@ -79,17 +122,33 @@ struct Printer<'a> {
     out: String,
     taken: FxHashSet<String>,
     variables: FxHashMap<Var, String>,
+    functions: FxHashMap<Function, String>,
+    sorts: Vec<(Domain, String)>,
+    numerals: Sort,
     /// For each open scope, the names of its shared terms.
     scopes: Vec<FxHashMap<Term, String>>,
     steps: Vec<Step>,
 }
 
 impl<'a> Printer<'a> {
-    /// The `free` variables get the first choice of names.
-    fn new(terms: &'a Terms, free: &[Var]) -> Self {
-        let (out, taken, variables, scopes, steps) = Default::default();
-        let mut printer = Self { terms, out, taken, variables, scopes, steps };
+    /// The `free` variables, and then the functions under `roots`, get the first choice of names.
+    fn new(terms: &'a Terms, free: &[Var], roots: &[Term]) -> Self {
+        let (out, taken, variables, functions, sorts, scopes, steps) = Default::default();
+        let numerals = Sort::Real;
+        let mut printer =
+            Self { terms, out, taken, variables, functions, sorts, numerals, scopes, steps };
         free.iter().for_each(|&var| drop(printer.variable(var)));
+        let functions = terms.applied_functions(roots);
+        let hides_builtin = |&f: &Function| builtin::find(terms.signature(f).name()).is_some();
+        if functions.iter().any(hides_builtin) {
+            let heads =
+                terms.reachable(roots).into_iter().filter_map(|term| head(terms.view(term)));
+            printer.taken.extend(heads.map(|head| head.name().into()));
+        }
+        for function in functions {
+            let name = printer.fresh_name(terms.signature(function).name());
+            printer.functions.insert(function, name);
+        }
         printer
     }
 
@@ -112,7 +171,28 @@ impl<'a> Printer<'a> {
     }
 
     fn sorted_variable(&mut self, var: Var) -> String {
-        format!("{} {}", self.variable(var), self.terms.sort(var))
+        format!("{} {}", self.variable(var), self.domain(self.terms.domain(var)))
+    }
+
+    fn sorted_variables(&mut self, vars: &[Var]) -> String {
+        let list: Vec<_> =
+            vars.iter().map(|&var| format!("({})", self.sorted_variable(var))).collect();
+        format!("({})", list.join(" "))
+    }
+
+    fn domain(&mut self, domain: Domain) -> String {
+        let mut wanted = self.terms.domain_name(domain).to_owned();
+        if let Domain::Builtin(_) = domain {
+            return wanted;
+        } else if let Some((_, name)) = self.sorts.iter().find(|known| known.0 == domain) {
+            return name.clone();
+        }
+        while sort::is_basic(&wanted) || self.sorts.iter().any(|s| s.1 == print_symbol(&wanted)) {
+            wanted += &format!("!{}", self.sorts.len());
+        }
+        let name = print_symbol(&wanted).into_owned();
+        self.sorts.push((domain, name.clone()));
+        name
     }
 
     fn write(&mut self, term: Term) {
@@ -146,55 +226,65 @@ impl<'a> Printer<'a> {
     }
 
     fn spell(&mut self, term: Term) {
-        let text = match self.terms.node(term) {
-            Node::Boolean(value) => value.to_string(),
-            Node::Number(value) => print_number(value, Sort::Real),
-            Node::Pi => "real.pi".into(),
-            Node::Variable(var) => self.variable(var),
-            Node::Forall(vars, body) => self.quantifier("forall", vars, body),
-            Node::Exists(vars, body) => self.quantifier("exists", vars, body),
-            Node::Power(base, exponent) => {
+        let text = match self.terms.view(term) {
+            View::Boolean(value) => value.to_string(),
+            View::Number(value) => print_number(value, self.numerals),
+            View::Pi => "real.pi".into(),
+            View::Variable(var) => self.variable(var),
+            View::Forall(vars, body) => self.quantifier("forall", vars, body),
+            View::Exists(vars, body) => self.quantifier("exists", vars, body),
+            View::Power(base, exponent) => {
+                let exponent = print_number(&i64::from(exponent).into(), self.numerals);
                 self.steps
-                    .extend([Step::Text(format!(" {exponent}.0)").into()), Step::Operand(base)]);
+                    .extend([Step::Text(format!(" {exponent})").into()), Step::Operand(base)]);
                 "(^ ".into()
             }
-            Node::Not(_) => self.application(Builtin::Not, term),
-            Node::And(_) => self.application(Builtin::And, term),
-            Node::Or(_) => self.application(Builtin::Or, term),
-            Node::Iff(..) => self.application(Builtin::Compare(Relation::Equal), term),
-            Node::Ite(..) => self.application(Builtin::Ite, term),
-            Node::Compare(Relation::NotEqual, ..) => self.application(Builtin::Distinct, term),
-            Node::Compare(relation, ..) => self.application(Builtin::Compare(relation), term),
-            Node::Add(_) => self.application(Builtin::Add, term),
-            Node::Mul(_) => self.application(Builtin::Multiply, term),
-            Node::Neg(_) => self.application(Builtin::Subtract, term),
-            Node::Div(..) => self.application(Builtin::Divide, term),
-            Node::Unary(function, _) => self.application(Builtin::Unary(function), term),
-            Node::Binary(function, ..) => self.application(Builtin::Binary(function), term),
+            View::Apply(function, []) => self.functions[&function].clone(),
+            View::Apply(function, _) => self.application(&self.functions[&function].clone(), term),
+            view => self.application(head(view).expect("every term has a spelling").name(), term),
         };
         self.out += &text;
     }
 
     /// Schedules the operands and the closing bracket, and returns the opening.
-    fn application(&mut self, head: Builtin, term: Term) -> String {
+    fn application(&mut self, head: &str, term: Term) -> String {
         self.steps.push(Step::Text(")".into()));
         for &child in self.terms.children(term).iter().rev() {
             self.steps.extend([Step::Operand(child), Step::Text(" ".into())]);
         }
-        format!("({}", head.name())
+        format!("({head}")
     }
 
     fn quantifier(&mut self, word: &str, vars: &[Var], body: Term) -> String {
         self.steps.extend([Step::Text(")".into()), Step::Scope(body)]);
-        let list: Vec<_> =
-            vars.iter().map(|&var| format!("({})", self.sorted_variable(var))).collect();
-        format!("({word} ({}) ", list.join(" "))
+        format!("({word} {} ", self.sorted_variables(vars))
     }
+}
+
+/// The function at the top of a term, if it is one of the language's.
+fn head(view: View) -> Option<Builtin> {
+    Some(match view {
+        View::Not(_) => Builtin::Not,
+        View::And(_) => Builtin::And,
+        View::Or(_) => Builtin::Or,
+        View::Iff(..) => Builtin::Compare(Relation::Equal),
+        View::Ite(..) => Builtin::Ite,
+        View::Compare(Relation::NotEqual, ..) => Builtin::Distinct,
+        View::Compare(relation, ..) => Builtin::Compare(relation),
+        View::Add(_) => Builtin::Add,
+        View::Mul(_) => Builtin::Multiply,
+        View::Neg(_) => Builtin::Subtract,
+        View::Div(..) => Builtin::Divide(Division::Fraction),
+        View::Power(..) => Builtin::Binary(boxwood_expr::BinaryFunction::Pow),
+        View::Unary(function, _) => Builtin::Unary(function),
+        View::Binary(function, ..) => Builtin::Binary(function),
+        _ => return None,
+    })
 }
 
 /// The compound terms with several parents under `root` and outside its quantifiers, children first.
 fn shared_terms(terms: &Terms, root: Term) -> Vec<Term> {
-    let is_open = |term| !matches!(terms.node(term), Node::Forall(..) | Node::Exists(..));
+    let is_open = |term| !matches!(terms.view(term), View::Forall(..) | View::Exists(..));
     let mut nodes = terms.reachable_through(&[root], is_open);
     let mut parents = FxHashMap::<Term, usize>::default();
     for &child in nodes.iter().filter(|&&node| is_open(node)).flat_map(|&node| terms.children(node))

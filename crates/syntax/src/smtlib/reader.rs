@@ -4,29 +4,18 @@
 //! go back to how they were before it.
 
 use std::fmt;
-use std::sync::Arc;
 
-use boxwood_expr::{Mark, Sort, Term, Terms, Var};
+use boxwood_expr::{Function, Mark, Sort, Term, Terms, Var};
+use rustc_hash::FxHashSet;
 
-use super::builtin;
-use super::division::{self, ZeroDivisors};
+use super::division::ZeroDivisors;
+use super::implicit::{Symbol, symbols};
 use super::lexer::{Kind, Lexer, Token};
-use super::scope::{Function, Meaning};
+use super::scope::Meaning;
 use super::term::{Environment, Parser};
-use super::{Assertion, Command, Quoted, print_symbol, print_term, sort};
+use super::{Command, Quoted, print_symbol};
 use crate::error::{Result, fail};
-use crate::hint::{self, quote};
-use crate::template::Template;
-use crate::{Position, Source, limits};
-
-#[rustfmt::skip]
-const COMMANDS: [&str; 29] = [
-    "assert", "check-sat", "check-sat-assuming", "declare-const", "declare-fun", "define-const",
-    "define-fun", "define-sort", "echo", "exit", "get-assertions", "get-assignment", "get-info",
-    "get-model", "get-objectives", "get-option", "get-proof", "get-unsat-assumptions",
-    "get-unsat-core", "get-value", "maximize", "minimize", "pop", "push", "reset",
-    "reset-assertions", "set-info", "set-logic", "set-option",
-];
+use crate::{Objective, Position, Problem, Source, limits};
 
 /// How much was declared at some moment.
 #[derive(Clone, Copy, Default)]
@@ -35,6 +24,9 @@ struct Snapshot {
     names: usize,
     sorts: usize,
     constants: usize,
+    functions: usize,
+    definitions: usize,
+    revived: usize,
     named_formulas: usize,
     zero_divisors: ZeroDivisors,
 }
@@ -43,7 +35,9 @@ struct Snapshot {
 pub struct Reader<'r> {
     lexer: Lexer<'r>,
     env: Environment,
-    constants: Vec<Var>,
+    /// What was declared before a `reset-assertions`, and what of that has been used since.
+    retired: FxHashSet<Symbol>,
+    revived: Vec<Symbol>,
     named_formulas: Vec<Quoted>,
     /// The state before the first command.
     origin: Option<Snapshot>,
@@ -60,7 +54,8 @@ impl<'r> Reader<'r> {
         Self {
             lexer: Lexer::new(source.into()),
             env: Environment::default(),
-            constants: Vec::new(),
+            retired: FxHashSet::default(),
+            revived: Vec::new(),
             named_formulas: Vec::new(),
             origin: None,
             levels: Vec::new(),
@@ -68,6 +63,20 @@ impl<'r> Reader<'r> {
             global_declarations: false,
             position: Position::START,
         }
+    }
+
+    /// Also reads what verifiers send, and what a program for arithmetic alone would not expect.
+    ///
+    /// - Uninterpreted functions and sorts, and recursive definitions. Their terms are known to
+    ///   [`Terms::view`] but not to [`Terms::node`].
+    /// - `/` and `div` that may both divide by zero, which needs such functions.
+    /// - Several objectives, and soft assertions.
+    /// - After `reset-assertions`, the names of the outermost level, as in z3. They may also be
+    ///   declared again. That command then keeps their terms in the arena.
+    #[must_use]
+    pub fn with_extensions(mut self) -> Self {
+        self.env.has_extensions = true;
+        self
     }
 
     /// The next command, or `None` at the end. Pass the same arena each time.
@@ -90,7 +99,7 @@ impl<'r> Reader<'r> {
 
     /// The declared constants that are in scope, in order.
     pub fn constants(&self) -> &[Var] {
-        &self.constants
+        &self.env.constants
     }
 
     /// Whether declarations outlive `pop`, as `:global-declarations` asks.
@@ -98,29 +107,81 @@ impl<'r> Reader<'r> {
         self.global_declarations
     }
 
-    /// Definitions of `div0` and `mod0` from `/0`, for a model of a script that may need them.
-    /// Only for the `boxwood` command, and outside the promise of stability.
+    /// The declared functions that are in scope, in order.
+    pub fn functions(&self) -> &[Function] {
+        &self.env.functions
+    }
+
+    /// How to read the divisions by zero in a model of the script.
     #[doc(hidden)]
-    pub fn integer_division_by_zero(&self) -> &'static [&'static str] {
-        if self.env.zero_divisors.integer { &division::DEFINITIONS } else { &[] }
+    pub fn zero_divisors(&self) -> ZeroDivisors {
+        self.env.zero_divisors
+    }
+
+    /// A formula of the script, without the variables that the reader has made for values.
+    #[doc(hidden)]
+    pub fn closed(&self, terms: &mut Terms, formula: Term) -> Term {
+        self.env.definitions.closed(terms, formula)
+    }
+
+    /// Reads the problem that the script poses at its first check or `apply`, or else at its end. It
+    /// fails on a second objective.
+    pub fn into_problem(mut self) -> Result<Problem> {
+        let mut terms = Terms::new();
+        let (mut assertions, mut objective, mut levels) = (Vec::new(), None, Vec::new());
+        while let Some(command) = self.next_command(&mut terms)? {
+            match command {
+                Command::Assert(assertion) => assertions.push(assertion.formula.term),
+                Command::Minimize(goal) if objective.is_none() => {
+                    objective = Some(Objective::Minimize(goal.term));
+                }
+                Command::Maximize(goal) if objective.is_none() => {
+                    objective = Some(Objective::Maximize(goal.term));
+                }
+                Command::Minimize(_) | Command::Maximize(_) | Command::AssertSoft(_) => {
+                    fail!(self.position, Unsupported, "only one objective is supported")
+                }
+                Command::Push(count) => {
+                    levels.resize(levels.len() + count, (assertions.len(), objective))
+                }
+                Command::Pop(count) => {
+                    if let Some((kept, outer)) = levels.drain(levels.len() - count..).next() {
+                        assertions.truncate(kept);
+                        objective = outer;
+                    }
+                }
+                Command::Reset | Command::ResetAssertions => {
+                    (assertions, objective, levels) = Default::default();
+                }
+                Command::CheckSat(assumptions) => {
+                    assertions.extend(assumptions.iter().map(|assumption| assumption.term));
+                    break;
+                }
+                Command::Apply(_) | Command::Exit => break,
+                _ => {}
+            }
+        }
+        let variables = self.constants().iter().copied().chain(self.env.definitions.constants());
+        let variables = variables.collect();
+        Ok(Problem { terms, variables, assertions, objective, ..Problem::default() })
     }
 
     fn read(&mut self, terms: &mut Terms) -> Result<Option<Command>> {
         self.lexer.start_command();
         let open = self.lexer.next().and_then(|token| match token.kind {
             Kind::Open | Kind::End => Ok(token),
-            Kind::Word if self.constants.is_empty() => Err(self
+            Kind::Word if self.env.constants.is_empty() => Err(self
                 .lexer
                 .unexpected(token, "`(` to start a command, or `variables` to start a model")),
             _ => Err(self.lexer.unexpected(token, "`(` to start a command")),
         });
-        let open = open.inspect_err(|_| drop(self.lexer.skip_line()))?;
+        let open = open.inspect_err(|_| drop(self.lexer.skip_stray_text()))?;
         if open.kind == Kind::End {
             return Ok(None);
         }
         self.position = open.at;
         let name = self.lexer.expect(Kind::Word, "a command")?;
-        let (mut command, setting) = match self.lexer.text(name) {
+        let (command, setting) = match self.lexer.text(name) {
             "set-option" => self.option()?,
             _ => (self.arguments(name, terms)?, None),
         };
@@ -129,7 +190,8 @@ impl<'r> Reader<'r> {
             fail!(name.at, Unsupported, "a global declaration cannot have a domain: assert it");
         }
         self.lexer.expect_close()?;
-        self.bind_labels(&mut command, terms)?;
+        self.bind_labels(terms)?;
+        self.revive(&command, terms);
         self.change_level(&command, terms)?;
         self.global_declarations = setting.unwrap_or(self.global_declarations);
         Ok(Some(command))
@@ -137,43 +199,10 @@ impl<'r> Reader<'r> {
 
     /// Reads a command between its name and its last bracket.
     fn arguments(&mut self, name: Token, terms: &mut Terms) -> Result<Command> {
-        let known = COMMANDS.into_iter().find(|&known| known == self.lexer.text(name));
-        let mut parser = Parser::new(&mut self.lexer, terms, &mut self.env);
-        Ok(match known.unwrap_or_default() {
-            "assert" => {
-                Command::Assert(Assertion { formula: parser.quoted(Some(Sort::Bool))?, name: None })
-            }
-            "declare-const" => parser.declare(false, &mut self.constants)?,
-            "declare-fun" => parser.declare(true, &mut self.constants)?,
-            "define-const" => parser.define(false)?,
-            "define-fun" => parser.define(true)?,
-            "define-sort" => sort::define(parser.lexer, &mut parser.env.sorts).map(done)?,
-            "set-logic" => parser.lexer.expect_symbol().map(done)?,
-            "set-info" => {
-                parser.keyword().and_then(|_| parser.lexer.attribute_value()).map(done)?
-            }
-            "check-sat" => Command::CheckSat(Vec::new()),
-            "check-sat-assuming" => Command::CheckSat(parser.quoted_list(Some(Sort::Bool))?),
-            "minimize" => Command::Minimize(parser.quoted(Some(Sort::Real))?),
-            "maximize" => Command::Maximize(parser.quoted(Some(Sort::Real))?),
-            "push" => Command::Push(parser.level_count()?),
-            "pop" => Command::Pop(parser.level_count()?),
-            "reset" => Command::Reset,
-            "reset-assertions" => Command::ResetAssertions,
-            "get-option" => Command::GetOption(parser.keyword()?),
-            "get-info" => Command::GetInfo(parser.keyword()?),
-            "get-model" => Command::GetModel,
-            "get-value" => Command::GetValue(parser.quoted_list(None)?),
-            "get-assignment" => Command::GetAssignment(self.named_formulas.clone()),
-            "get-assertions" => Command::GetAssertions,
-            "get-unsat-core" => Command::GetUnsatCore,
-            "get-unsat-assumptions" => Command::GetUnsatAssumptions,
-            "get-objectives" => Command::GetObjectives,
-            "get-proof" => Command::GetProof,
-            "echo" => Command::Echo(parser.text_of(Kind::String, "a string")?),
-            "exit" => Command::Exit,
-            _ => return Err(unknown_command(parser.lexer.text(name), name.at)),
-        })
+        match self.lexer.text(name) {
+            "get-assignment" => Ok(Command::GetAssignment(self.named_formulas.clone())),
+            _ => Parser::new(&mut self.lexer, terms, &mut self.env).command(name),
+        }
     }
 
     /// Reads the arguments of `set-option`, and the new `:global-declarations` if it sets that.
@@ -188,20 +217,51 @@ impl<'r> Reader<'r> {
     }
 
     /// Defines the names that the command gave with `:named`.
-    fn bind_labels(&mut self, command: &mut Command, terms: &Terms) -> Result<()> {
-        for (token, term) in std::mem::take(&mut self.env.labels) {
-            bind_new(&self.lexer, &mut self.env, token, Meaning::Term(term))?;
-            let name = self.lexer.name(token);
-            if terms.sort_of(term) == Sort::Bool {
-                self.named_formulas.push(Quoted { term, text: print_symbol(name).into_owned() });
-            }
-            if let Command::Assert(assertion) = command
-                && assertion.formula.term == term
-            {
-                assertion.name = Some(name.into());
+    fn bind_labels(&mut self, terms: &mut Terms) -> Result<()> {
+        for (token, typed) in std::mem::take(&mut self.env.labels) {
+            Parser::new(&mut self.lexer, terms, &mut self.env)
+                .bind_new(token, Meaning::Term(typed))?;
+            if terms.sort_of(typed.term) == Sort::Bool {
+                let text = print_symbol(self.lexer.name(token)).into_owned();
+                self.named_formulas.push(Quoted {
+                    term: typed.term,
+                    text,
+                    sort: typed.sort.domain(),
+                });
             }
         }
         Ok(())
+    }
+
+    /// Brings what the command uses from before a `reset-assertions` back into the models.
+    fn revive(&mut self, command: &Command, terms: &Terms) {
+        let used = match command {
+            _ if self.retired.is_empty() => return,
+            Command::Assert(assertion) => std::slice::from_ref(&assertion.formula),
+            Command::Minimize(goal) | Command::Maximize(goal) | Command::AssertSoft(goal) => {
+                std::slice::from_ref(goal)
+            }
+            Command::CheckSat(assumptions) => assumptions,
+            _ => return,
+        };
+        for symbol in used.iter().flat_map(|quoted| symbols(terms, quoted.term)) {
+            match self.retired.take(&symbol) {
+                Some(Symbol::Constant(var)) => self.env.constants.push(var),
+                Some(Symbol::Function(function)) => self.env.functions.push(function),
+                None => continue,
+            }
+            self.revived.push(symbol);
+        }
+    }
+
+    /// Takes the declarations out of the models, and frees their names without forgetting them.
+    fn retire(&mut self) {
+        self.retired.extend(self.env.constants.drain(..).map(Symbol::Constant));
+        self.retired.extend(self.env.functions.drain(..).map(Symbol::Function));
+        self.revived.clear();
+        self.named_formulas.clear();
+        self.env.names.retire();
+        self.env.sorts.retire();
     }
 
     /// Keeps track of the levels, and of the one that has the objective.
@@ -213,6 +273,7 @@ impl<'r> Reader<'r> {
                 self.levels.resize(depth + count, self.snapshot(terms));
                 None
             }
+            Command::Minimize(_) | Command::Maximize(_) if self.env.has_extensions => None,
             Command::Minimize(_) | Command::Maximize(_) if self.objective_level.is_some() => {
                 fail!(self.position, Unsupported, "only one objective is supported")
             }
@@ -227,10 +288,21 @@ impl<'r> Reader<'r> {
                 self.objective_level.take_if(|level| *level > depth - count);
                 self.levels.drain(depth - count..).next()
             }
+            Command::ResetAssertions if self.env.has_extensions && !self.global_declarations => {
+                if let Some(outermost) = std::mem::take(&mut self.levels).first() {
+                    self.restore(*outermost, terms);
+                }
+                self.retire();
+                None
+            }
             Command::Reset | Command::ResetAssertions => {
                 self.levels.clear();
                 self.objective_level = None;
                 self.global_declarations &= *command != Command::Reset;
+                self.env.has_integers &= *command != Command::Reset;
+                if !self.global_declarations {
+                    (self.retired, self.revived) = Default::default();
+                }
                 self.origin
             }
             _ => None,
@@ -246,7 +318,10 @@ impl<'r> Reader<'r> {
             terms: terms.mark(),
             names: self.env.names.mark(),
             sorts: self.env.sorts.mark(),
-            constants: self.constants.len(),
+            constants: self.env.constants.len(),
+            functions: self.env.functions.len(),
+            definitions: self.env.definitions.len(),
+            revived: self.revived.len(),
             named_formulas: self.named_formulas.len(),
             zero_divisors: self.env.zero_divisors,
         }
@@ -257,7 +332,10 @@ impl<'r> Reader<'r> {
         self.env.labels.clear();
         self.env.names.restore(snapshot.names);
         self.env.sorts.restore(snapshot.sorts);
-        self.constants.truncate(snapshot.constants);
+        self.env.constants.truncate(snapshot.constants);
+        self.env.functions.truncate(snapshot.functions);
+        self.env.definitions.truncate(snapshot.definitions);
+        self.retired.extend(self.revived.drain(snapshot.revived..));
         self.named_formulas.truncate(snapshot.named_formulas);
         self.env.zero_divisors = snapshot.zero_divisors;
     }
@@ -267,107 +345,4 @@ impl fmt::Debug for Reader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader").field("position", &self.position).finish_non_exhaustive()
     }
-}
-
-impl Parser<'_, '_> {
-    fn text_of(&mut self, kind: Kind, what: &str) -> Result<String> {
-        self.lexer.expect(kind, what).map(|token| self.lexer.text(token).to_owned())
-    }
-
-    fn keyword(&mut self) -> Result<String> {
-        self.text_of(Kind::Keyword, "a keyword that starts with `:`")
-    }
-
-    fn level_count(&mut self) -> Result<usize> {
-        if self.lexer.peek_byte()? == Some(b')') {
-            return Ok(1);
-        }
-        let token = self.lexer.next()?;
-        self.lexer
-            .text(token)
-            .parse()
-            .map_err(|_| self.lexer.unexpected(token, "a number of levels"))
-    }
-
-    fn quoted(&mut self, sort: Option<Sort>) -> Result<Quoted> {
-        let first = self.lexer.next()?;
-        let term = self.term(first, sort)?;
-        Ok(Quoted { term, text: self.lexer.text_from(first).to_owned() })
-    }
-
-    fn quoted_list(&mut self, sort: Option<Sort>) -> Result<Vec<Quoted>> {
-        self.lexer.expect(Kind::Open, "a list of terms in brackets")?;
-        let mut list = Vec::new();
-        while !self.lexer.accept_close()? {
-            list.push(self.quoted(sort)?);
-        }
-        Ok(list)
-    }
-
-    fn declare(&mut self, has_argument_list: bool, constants: &mut Vec<Var>) -> Result<Command> {
-        let name = self.lexer.expect_symbol()?;
-        if has_argument_list {
-            let list = self.lexer.expect(Kind::Open, "`()` after the name")?;
-            if !self.lexer.accept_close()? {
-                fail!(list.at, Unsupported, "uninterpreted functions are not supported");
-            }
-        }
-        let (var, domain) = self.variable(name)?;
-        bind_new(self.lexer, self.env, name, Meaning::Term(self.terms.variable(var)))?;
-        limits::check_terms(self.terms, name.at)?;
-        constants.push(var);
-        let assert = |term: Term| {
-            let formula = Quoted { term, text: print_term(self.terms, term) };
-            Command::Assert(Assertion { formula, name: None })
-        };
-        Ok(domain.map_or(Command::Done, assert))
-    }
-
-    fn define(&mut self, has_parameters: bool) -> Result<Command> {
-        let name = self.lexer.expect_symbol()?;
-        let scope = self.env.names.mark();
-        let mut parameters = Vec::new();
-        if has_parameters {
-            let domain;
-            (parameters, domain) = self.sorted_variables()?;
-            if self.terms.as_boolean(domain) != Some(true) {
-                fail!(name.at, Syntax, "the parameters of a function cannot have domains");
-            }
-        }
-        let sort = sort::read(self.lexer, &self.env.sorts)?;
-        let first = self.lexer.next()?;
-        let body = self.term(first, Some(sort))?;
-        self.env.names.restore(scope);
-        let meaning = if parameters.is_empty() {
-            Meaning::Term(body)
-        } else {
-            let holes: Vec<_> = parameters.iter().map(|&var| self.terms.variable(var)).collect();
-            let body = Template::new(self.terms, &holes, &[body]);
-            let parameters = parameters.iter().map(|&var| self.terms.sort(var)).collect();
-            Meaning::Function(Arc::new(Function { parameters, body }))
-        };
-        bind_new(self.lexer, self.env, name, meaning).map(done)
-    }
-}
-
-fn done<T>(_: T) -> Command {
-    Command::Done
-}
-
-fn bind_new(lexer: &Lexer, env: &mut Environment, token: Token, meaning: Meaning) -> Result<()> {
-    let name = lexer.name(token);
-    if builtin::is_reserved(name) || env.names.get(name).is_some() {
-        fail!(token.at, Name, "{} is already declared", quote(name));
-    }
-    env.names.bind(name, meaning);
-    Ok(())
-}
-
-fn unknown_command(name: &str, at: Position) -> crate::Error {
-    let unsupported = ["declare-sort", "declare-datatype", "define-fun-rec", "define-funs-rec"];
-    if unsupported.iter().any(|prefix| name.starts_with(prefix)) {
-        return at
-            .error(crate::ErrorKind::Unsupported, format!("{} is not supported", quote(name)));
-    }
-    hint::unknown("command", name, COMMANDS, at)
 }

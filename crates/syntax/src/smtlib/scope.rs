@@ -5,24 +5,29 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use boxwood_expr::{Sort, Term};
+use boxwood_expr::{Domain, Function};
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
+use super::typed::Typed;
 use crate::template::Template;
 
 /// A function from `define-fun`, applied by substitution.
 #[derive(Debug)]
-pub(super) struct Function {
-    pub(super) parameters: Vec<Sort>,
+pub(super) struct Macro {
+    pub(super) parameters: Vec<Domain>,
+    pub(super) result: Domain,
     pub(super) body: Template,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Meaning {
-    Term(Term),
-    Function(Arc<Function>),
+    Term(Typed),
+    Macro(Arc<Macro>),
+    Function(Function),
+    /// It belongs to a theory that we lack, as the text says.
+    Refused(Arc<str>),
 }
 
 #[derive(Debug)]
@@ -43,19 +48,32 @@ struct Slot {
 pub(super) struct Scope<T> {
     table: HashTable<Slot>,
     trail: Vec<Binding<T>>,
+    /// The bindings before this place still hold, but their names may be declared anew.
+    retired: usize,
 }
 
 impl<T> Default for Scope<T> {
     fn default() -> Self {
-        Self { table: HashTable::new(), trail: Vec::new() }
+        Self { table: HashTable::new(), trail: Vec::new(), retired: 0 }
     }
 }
 
 impl<T> Scope<T> {
     pub(super) fn get(&self, name: &str) -> Option<&T> {
+        Some(&self.trail[self.place(name)?].meaning)
+    }
+
+    pub(super) fn is_taken(&self, name: &str) -> bool {
+        self.place(name).is_some_and(|place| place >= self.retired)
+    }
+
+    pub(super) fn retire(&mut self) {
+        self.retired = self.trail.len();
+    }
+
+    fn place(&self, name: &str) -> Option<usize> {
         let hash = short_hash(name);
-        let slot = self.table.find(spread(hash), binds(&self.trail, name, hash))?;
-        Some(&self.trail[slot.place as usize].meaning)
+        Some(self.table.find(spread(hash), binds(&self.trail, name, hash))?.place as usize)
     }
 
     pub(super) fn bind(&mut self, name: &str, meaning: T) {
@@ -81,6 +99,7 @@ impl<T> Scope<T> {
     }
 
     pub(super) fn restore(&mut self, mark: usize) {
+        self.retired = self.retired.min(mark);
         for (offset, binding) in self.trail.drain(mark..).enumerate().rev() {
             let is_own = |slot: &Slot| slot.place as usize == mark + offset;
             let slot = self.table.find_entry(spread(short_hash(&binding.name)), is_own);
