@@ -38,7 +38,9 @@ pub use boxwood_num::Rational;
 pub use boxwood_poly as poly;
 pub use check::check;
 pub use engine::{Answer, Engine};
-pub use model::{Model, Value};
+#[doc(hidden)]
+pub use functions::{Reduction, check_by_instances};
+pub use model::{Interpretation, Model, Value};
 pub use module::{Context, DerivedBound, Module, Outcome};
 pub use options::{Options, Query};
 pub use problem::{Meaning, Problem};

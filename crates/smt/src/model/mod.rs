@@ -2,24 +2,27 @@
 //! the assertions as written and shares nothing with preprocessing.
 
 mod evaluate;
+pub(crate) mod functions;
 mod number;
 mod truth;
 mod value;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_cad::Algebraic;
-use boxwood_expr::{Division, Sort, Term, Terms};
+use boxwood_expr::{Division, Function, Sort, Term, Terms};
 use boxwood_num::Rational;
 use boxwood_poly::{Polynomial, Var};
 use evaluate::{Effort, Evaluator, Hints};
-use rustc_hash::FxHashMap;
+pub use functions::Interpretation;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 pub(crate) use truth::Certainty;
 pub use value::Value;
 
 /// Work for exact arithmetic where it may well be unable to decide anything: about 30 ms.
 const OPTIONAL_WORK: u64 = 3_000_000;
 
-/// Values for variables, and for division by zero where that is unspecified.
+/// Values for variables, for uninterpreted functions, and for division by zero where that is unspecified.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     values: FxHashMap<Var, Value>,
@@ -28,6 +31,7 @@ pub struct Model {
     division: Division,
     /// `(x, x/0)`. Any other number divided by zero gives zero.
     quotients: Vec<(Algebraic, Value)>,
+    functions: IndexMap<Function, Interpretation, FxBuildHasher>,
 }
 
 /// Whether a model makes all of some formulas true.
@@ -77,9 +81,32 @@ impl Model {
         term: Term,
         budget: &Budget,
     ) -> Result<Option<Value>, Exhausted> {
+        Ok(self.evaluate_all(terms, &[term], budget)?.pop().flatten())
+    }
+
+    /// [`evaluate`](Self::evaluate) for several terms, sharing the work.
+    pub fn evaluate_all(
+        &self,
+        terms: &Terms,
+        roots: &[Term],
+        budget: &Budget,
+    ) -> Result<Vec<Option<Value>>, Exhausted> {
+        match roots.iter().any(|&root| terms.has_uninterpreted(root)) {
+            true => self.evaluate_applied(terms, roots, functions::Tables::Complete, budget),
+            false => self.evaluate_arithmetic(terms, roots, budget),
+        }
+    }
+
+    /// The values of terms that hold no application.
+    pub(crate) fn evaluate_arithmetic(
+        &self,
+        terms: &Terms,
+        roots: &[Term],
+        budget: &Budget,
+    ) -> Result<Vec<Option<Value>>, Exhausted> {
         let mut evaluator = Evaluator::new(self, terms, Effort::Exact, budget);
-        evaluator.run(&[term])?;
-        evaluator.value(term)
+        evaluator.run(roots)?;
+        roots.iter().map(|&root| evaluator.value(root)).collect()
     }
 
     /// Each `x` with the value of `x / 0`. Any other number divided by zero gives zero.
@@ -88,7 +115,6 @@ impl Model {
     }
 
     /// Takes in a model of other variables. At most one of the two may divide by zero.
-    #[allow(dead_code)]
     pub(crate) fn absorb(&mut self, other: Self) {
         self.values.extend(other.values);
         self.forms.extend(other.forms);
@@ -96,7 +122,6 @@ impl Model {
     }
 
     /// The same values under other names, without the variables that `image` has no name for.
-    #[allow(dead_code)]
     pub(crate) fn renamed(&self, image: impl Fn(Var) -> Option<Var>) -> Self {
         let values =
             self.values.iter().filter_map(|(&var, value)| Some((image(var)?, value.clone())));

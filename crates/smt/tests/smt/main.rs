@@ -4,6 +4,7 @@ mod algebraic;
 #[cfg(feature = "certificate")]
 mod certificates;
 mod equalities;
+mod functions;
 mod handelman;
 mod icp;
 mod integers;
