@@ -5,6 +5,7 @@ mod certify;
 mod dispatch;
 mod eliminate;
 mod linearize;
+mod objectives;
 mod options;
 mod report;
 mod shard;
@@ -15,12 +16,15 @@ pub use boxwood_budget::{Budget, CancelToken, Exhausted};
 pub use boxwood_cad::Algebraic;
 #[cfg(feature = "certificate")]
 pub use boxwood_certificate as certificate;
-pub use boxwood_expr::{Context, Division, Expr, IntoExpr, Sort, Term, Var};
+pub use boxwood_expr::{
+    Context, DeclaredSort, Division, Domain, Expr, Function, IntoExpr, Sort, Term, Var,
+};
 pub use boxwood_interval::Interval;
 pub use boxwood_num::Rational;
-pub use boxwood_smt::{Model, Strategy, Value};
+pub use boxwood_smt::{Interpretation, Model, Strategy, Value};
 pub use boxwood_syntax::{Objective, Problem};
 pub use linearize::Linearization;
+pub use objectives::Priority;
 pub use options::Options;
 pub use report::{Optimum, OptimumStatus, Reason, Report, Verdict};
 pub use shard::Shard;

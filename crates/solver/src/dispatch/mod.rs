@@ -3,7 +3,8 @@
 //! | Problem | Engine |
 //! | --- | --- |
 //! | With an objective | `optimize` |
-//! | With a quantifier | `exists-forall` |
+//! | With a quantifier and a function | `smt`, by instances |
+//! | With a quantifier | `exists-forall`, and instances where that fails |
 //! | All solutions | `icp` |
 //! | Any other | `smt` |
 
@@ -16,8 +17,9 @@ use std::fmt::Display;
 
 use boxwood_budget::Budget;
 use boxwood_expr::{Term, Terms};
+use boxwood_smt::Session;
 
-use crate::{Options, Reason, Report};
+use crate::{Options, Reason, Report, Verdict};
 
 /// One question for an engine.
 pub(crate) struct Job<'a> {
@@ -27,20 +29,58 @@ pub(crate) struct Job<'a> {
     pub(crate) budget: &'a Budget,
 }
 
+/// The work that quantified arithmetic gets before a verifier's axioms are set aside: about 50 ms.
+const WORK_BEFORE_INSTANCES: u64 = 5_000_000;
+
 impl Job<'_> {
     pub(crate) fn decide(&self) -> Report {
-        if self.has_quantifier() { self.decide_quantified() } else { self.decide_ground() }
+        if self.has_quantifier() { self.decide_with_quantifiers() } else { self.decide_ground() }
+    }
+
+    /// Like [`decide`](Self::decide), with the work that `session` has kept from earlier checks.
+    pub(crate) fn decide_in(&self, session: &mut Session) -> Report {
+        if self.has_quantifier() { self.decide() } else { self.decide_ground_in(session) }
+    }
+
+    fn decide_with_quantifiers(&self) -> Report {
+        if self.has_uninterpreted() {
+            return self.decide_by_instances();
+        }
+        let first = self.budget.share(self.work_before_instances(), |_| self.decide_quantified());
+        if first.verdict != Verdict::Unknown || self.budget.check().is_err() {
+            return first;
+        }
+        let mut second = self.decide_by_instances();
+        second.counters.extend(first.counters);
+        if let (Some(Reason::Incomplete(_)), Some(Reason::Incomplete(_))) =
+            (&first.reason, &second.reason)
+        {
+            second.reason = first.reason;
+        }
+        second
+    }
+
+    /// Instances leave no points for a certificate, so where one is wanted they come last.
+    fn work_before_instances(&self) -> u64 {
+        let is_brief = !self.options.room_to_certify && self.has_background_axiom();
+        if is_brief { WORK_BEFORE_INSTANCES } else { u64::MAX }
     }
 
     /// Positions of the `tracked` formulas that refute the job's formulas, if that can be told.
     pub(crate) fn core(&self, tracked: &[Term]) -> Option<Vec<usize>> {
         let all = [tracked, self.formulas].concat();
         let whole = Job { formulas: &all, ..*self };
-        if whole.has_quantifier() {
-            whole.quantified_core(tracked.len())
-        } else {
-            self.ground_core(tracked)
+        if !whole.has_quantifier() {
+            return self.ground_core(tracked);
         }
+        let direct = |_: &Budget| whole.quantified_core(tracked.len());
+        let direct = (!whole.has_uninterpreted())
+            .then(|| self.budget.share(whole.work_before_instances(), direct));
+        direct.flatten().or_else(|| self.core_by_instances(tracked))
+    }
+
+    pub(crate) fn has_uninterpreted(&self) -> bool {
+        self.formulas.iter().any(|&formula| self.terms.has_uninterpreted(formula))
     }
 
     fn has_quantifier(&self) -> bool {
