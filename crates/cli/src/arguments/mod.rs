@@ -1,12 +1,15 @@
 //! The command line. Each option is declared here once, with its default, range and help.
 
 mod check;
+mod dialect;
+pub(crate) mod dialect_keys;
 mod eliminate;
 mod linearize;
 mod meaning;
 mod plot;
 mod search;
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -15,6 +18,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
 pub(crate) use self::check::Check;
+pub(crate) use self::dialect::Dialect;
 pub(crate) use self::eliminate::Eliminate;
 pub(crate) use self::linearize::Linearize;
 pub(crate) use self::meaning::{Meaning, default_division};
@@ -29,6 +33,7 @@ Examples:
   boxwood model.mbx                         optimise, or enclose all solutions
   boxwood plot model.mbx -o picture.svg     draw them
   boxwood                                   answer SMT-LIB commands as they arrive
+  boxwood -smt2 -T:5 problem.smt2           take the arguments of z3, cvc5 or dReal
 
 Exit status: 0 whatever the verdict, 1 for an error in the input, 2 for a wrong call,
 3 for an incomplete certificate, 130 after Ctrl-C.";
@@ -101,12 +106,38 @@ pub(crate) struct Solve {
     pub(crate) meaning: Meaning,
     #[command(flatten)]
     pub(crate) search: Search,
+    #[arg(skip)]
+    pub(crate) dialect: Dialect,
 }
 
 impl Arguments {
     /// Reads the command line, or ends the process with a message.
     pub(crate) fn read() -> Self {
-        Self::try_parse().unwrap_or_else(|error| match error.get(ContextKind::InvalidSubcommand) {
+        let (command, mut words) = (LazyCell::new(Self::command), std::env::args_os().peekable());
+        let program = words.next();
+        // No other solver has subcommands, and a subcommand's name has no dot or leading dash.
+        let is_task = |word: &str| {
+            !word.contains('.') && !word.starts_with('-') && command.find_subcommand(word).is_some()
+        };
+        if words.peek().and_then(|word| word.to_str()).is_some_and(is_task) {
+            return Self::parse_words(program.into_iter().chain(words));
+        }
+        let own = |name: &str| match name {
+            "" => Some(false),
+            _ => (command.get_arguments().find(|own| own.get_long() == Some(name)))
+                .map(|own| own.get_action().takes_values()),
+        };
+        let (dialect, rest) = Dialect::extract(words, own)
+            .unwrap_or_else(|cause| Self::command().error(ErrorKind::InvalidValue, cause).exit());
+        let mut arguments = Self::parse_words(program.into_iter().chain(rest));
+        dialect.watch_deadline();
+        arguments.solve.model |= dialect.model;
+        arguments.solve.dialect = dialect;
+        arguments
+    }
+
+    fn parse_words(words: impl Iterator<Item = std::ffi::OsString>) -> Self {
+        Self::try_parse_from(words).unwrap_or_else(|error| match error.get(ContextKind::InvalidSubcommand) {
             // Clap calls any word after the file a subcommand.
             Some(word) if error.kind() == ErrorKind::ArgumentConflict => {
                 let cause = format!(

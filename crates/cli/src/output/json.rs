@@ -2,7 +2,11 @@
 
 use std::time::Duration;
 
-use boxwood::{Algebraic, Interval, Report, Solver, Sort, Value, Var};
+use boxwood::expr::Terms;
+use boxwood::{
+    Algebraic, Domain, Function, Interpretation, Interval, Objective, Optimum, Report, Solver,
+    Sort, Value, Var,
+};
 use serde_json::{Map, Value as Json, json};
 
 use super::{optimum, printable_bounds, roots, smtlib, statistics};
@@ -18,8 +22,9 @@ pub(crate) fn report(
 ) -> Json {
     let terms = &*solver.context().terms();
     let model = report.model().map(|model| {
-        let entry =
-            |&var: &Var| (terms.name(var).into(), value(&model.value(terms, var), terms.sort(var)));
+        let entry = |&var: &Var| {
+            (terms.name(var).into(), member(terms, &model.value(terms, var), terms.domain(var)))
+        };
         variables.iter().map(entry).collect::<Map<_, _>>()
     });
     let mut json = json!({
@@ -33,6 +38,15 @@ pub(crate) fn report(
     if !quotients.is_empty() {
         json["quotients"] = quotients.into();
     }
+    let meanings = report.model().into_iter().flat_map(|model| model.interpretations());
+    let functions: Map<_, _> = meanings.map(|(f, meaning)| function(terms, f, meaning)).collect();
+    if !functions.is_empty() {
+        json["functions"] = functions.into();
+    }
+    if report.optima().count() > 1 {
+        json["objectives"] =
+            solver.objectives().into_iter().zip(report.optima()).map(objective).collect();
+    }
     if let Some(found) = report.optimum() {
         optimum::add_json(&mut json, solver, found);
     }
@@ -41,6 +55,39 @@ pub(crate) fn report(
     }
     json["statistics"] = statistics::collect(report.counters(), elapsed).into();
     json
+}
+
+fn objective((objective, optimum): (Objective, &Optimum)) -> Json {
+    let [lower, upper] = printable_bounds(optimum.bounds());
+    let sense = if matches!(objective, Objective::Maximize(_)) { "maximize" } else { "minimize" };
+    json!({ "status": optimum.status().to_string(), "lower": lower, "upper": upper, "sense": sense })
+}
+
+fn function(terms: &Terms, function: Function, meaning: &Interpretation) -> (String, Json) {
+    let signature = terms.signature(function);
+    if let Some(text) = smtlib::model::definition(terms, function, meaning) {
+        return (signature.name().into(), json!({ "definition": text }));
+    }
+    let result = |value| member(terms, value, signature.result());
+    let entries = meaning.entries().map(|(arguments, value)| {
+        let arguments = arguments.iter().zip(signature.parameters());
+        let arguments: Vec<_> =
+            arguments.map(|(value, &domain)| member(terms, value, domain)).collect();
+        json!({ "arguments": arguments, "value": result(value) })
+    });
+    let entries: Vec<_> = entries.collect();
+    (
+        signature.name().into(),
+        json!({ "entries": entries, "otherwise": result(meaning.otherwise()) }),
+    )
+}
+
+/// A member of a declared sort is its name.
+fn member(terms: &Terms, member: &Value, domain: Domain) -> Json {
+    match domain {
+        Domain::Declared(_) => smtlib::model::member(terms, member, domain, None).into(),
+        _ => value(member, domain.sort()),
+    }
 }
 
 fn quotient((dividend, by_zero): (&Algebraic, &Value)) -> Json {

@@ -1,21 +1,26 @@
 //! The answers to the `get-` commands.
 
-use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use boxwood::syntax::smtlib::{Quoted, print_string, print_symbol};
-use boxwood::{Exhausted, Model, OptimumStatus, Reason, Sort, Term, Verdict};
+use boxwood::{
+    Domain, Exhausted, Model, Objective, OptimumStatus, Rational, Reason, Sort, Term, Verdict,
+};
 
+use super::settings::WORK_PER_RESOURCE;
 use super::state::State;
 use super::{Check, Response, Session, terms_of};
 use crate::output::smtlib::{self, list};
-use crate::output::{is_maximum, statistics};
+use crate::output::statistics;
 
 /// The text of an answer, or why there is none.
 type Answer = Result<String, String>;
 
 impl Session<'_, '_> {
     pub(super) fn option(&self, keyword: &str) -> Response {
+        if let Some(delta) = self.options().precision().filter(|_| keyword == ":precision") {
+            return Response::Answer(delta.to_f64().to_string());
+        }
         let global =
             (keyword == ":global-declarations").then(|| self.state.reader.global_declarations());
         let value =
@@ -31,11 +36,14 @@ impl Session<'_, '_> {
             ":error-behavior" if self.input.is_interactive() => "continued-execution".into(),
             ":error-behavior" => "immediate-exit".into(),
             ":assertion-stack-levels" => self.state.levels.len().to_string(),
+            ":rlimit" => (self.work.get() / WORK_PER_RESOURCE).to_string(),
             ":all-statistics" => return Response::Answer(self.statistics()),
             ":reason-unknown" => match self.last.as_ref().and_then(|check| check.report.reason()) {
                 Some(Reason::Limit(Exhausted::Memory)) => "memout".into(),
                 Some(Reason::Limit(Exhausted::Time)) => "timeout".into(),
-                Some(reason) => print_string(&reason.to_string()),
+                Some(Reason::Limit(Exhausted::Work)) => "resourceout".into(),
+                Some(Reason::Limit(_)) => "interrupted".into(),
+                Some(_) => "incomplete".into(),
                 None => return Response::Unavailable("the last verdict is not unknown".into()),
             },
             _ => return Response::Unsupported,
@@ -43,10 +51,14 @@ impl Session<'_, '_> {
         Response::Answer(format!("({keyword} {value})"))
     }
 
-    fn statistics(&self) -> String {
+    /// Those of the last check, and two totals under z3's names.
+    pub(super) fn statistics(&self) -> String {
         let last = self.last.as_ref().map(|check| (check.report.counters(), check.elapsed));
         let (counters, elapsed) = last.unwrap_or_default();
-        let statistics = statistics::collect(counters, elapsed);
+        let mut statistics = statistics::collect(counters, elapsed);
+        statistics.insert("rlimit-count".into(), (self.work.get() / WORK_PER_RESOURCE).into());
+        statistics
+            .insert("total-time".into(), (self.start.elapsed().as_millis() as f64 / 1e3).into());
         list(statistics.iter().map(|(name, value)| format!(":{name} {value}")), "\n ")
     }
 
@@ -57,12 +69,8 @@ impl Session<'_, '_> {
     pub(super) fn model(&self) -> Answer {
         let (terms, places) =
             (self.state.solver.context().terms(), self.state.settings.decimal_places());
-        let (reader, (_, model)) = (&self.state.reader, self.last_model()?);
-        let mut definitions = smtlib::constants(&terms, reader.constants(), model, places);
-        if let Some(by_zero) = smtlib::division_by_zero(model, places) {
-            definitions.push(by_zero);
-            definitions.extend(reader.integer_division_by_zero().iter().map(|&text| text.into()));
-        }
+        let definitions =
+            smtlib::model::lines(&terms, &self.state.reader, self.last_model()?.1, places);
         Ok(format!(
             "(\n{})",
             String::from_iter(definitions.iter().map(|line| format!("  {line}\n")))
@@ -70,57 +78,74 @@ impl Session<'_, '_> {
     }
 
     pub(super) fn objectives(&self) -> Answer {
-        let (Some(goal), Some(optimum)) =
-            (&self.state.objective, self.last_check()?.report.optimum())
-        else {
-            return Ok("(objectives\n)".into());
-        };
-        let value = match optimum.status() {
-            OptimumStatus::Infeasible => {
-                return Err("there is no optimum: the last verdict is unsat".into());
-            }
-            OptimumStatus::Unbounded if is_maximum(&self.state.solver) => {
-                smtlib::float(f64::INFINITY)
-            }
-            OptimumStatus::Unbounded => smtlib::float(f64::NEG_INFINITY),
-            _ => smtlib::interval(optimum.bounds()),
-        };
-        Ok(format!("(objectives\n ({goal} {value})\n)"))
+        let (report, solver) = (&self.last_check()?.report, &self.state.solver);
+        let mut lines = String::new();
+        for ((goal, objective), optimum) in
+            self.state.goals().zip(solver.objectives()).zip(report.optima())
+        {
+            let bounds = optimum.bounds();
+            let is_whole = self.domain(goal) == Sort::Int.into() && bounds.is_point();
+            let value = match (optimum.status(), objective) {
+                (OptimumStatus::Infeasible, _) if report.verdict() == Verdict::Unsat => {
+                    return Err("there is no optimum: the last verdict is unsat".into());
+                }
+                (OptimumStatus::Infeasible, _) => {
+                    return Err(format!("no solution gives {} a value", goal.text));
+                }
+                (OptimumStatus::Unbounded, Objective::Maximize(_)) => smtlib::float(f64::INFINITY),
+                (OptimumStatus::Unbounded, _) => smtlib::float(f64::NEG_INFINITY),
+                _ => match Rational::from_f64(bounds.lo()).filter(|_| is_whole) {
+                    Some(whole) => smtlib::exact(&whole.into(), Sort::Int),
+                    None => smtlib::interval(bounds),
+                },
+            };
+            lines += &format!(" ({} {value})\n", goal.text);
+        }
+        Ok(format!("(objectives\n{lines})"))
     }
 
     pub(super) fn values(&self, asked: &[Quoted]) -> Answer {
-        let ((check, _), State { solver, reader, settings, .. }) =
-            (self.last_model()?, &self.state);
-        let values: Vec<_> = self.search(|_, budget| {
-            asked.iter().map(|quoted| solver.value(&check.report, quoted.term, budget)).collect()
+        let pairs = asked.iter().zip(self.value_texts(asked)?);
+        Ok(list(pairs.map(|(quoted, value)| format!("({} {value})", quoted.text)), "\n "))
+    }
+
+    pub(super) fn value_texts(&self, asked: &[Quoted]) -> Result<Vec<String>, String> {
+        let (model, terms) = (self.last_model()?.1, self.state.solver.context().terms());
+        let values = self.search(|_, budget| model.evaluate_all(&terms, &terms_of(asked), budget));
+        let values = values.map_err(|limit| format!("the values were not worked out: {limit}"))?;
+        let texts = asked.iter().zip(values).map(|(quoted, value)| {
+            let value =
+                value.ok_or_else(|| format!("the model gives no value to {}", quoted.text))?;
+            let places = self.state.settings.decimal_places();
+            Ok(smtlib::model::member(&terms, &value, self.domain(quoted), places))
         });
-        let terms = solver.context().terms();
-        // A whole number has the sort Int, but where no integer is declared it prints as a Real.
-        let has_integers =
-            LazyCell::new(|| reader.constants().iter().any(|&var| terms.sort(var) == Sort::Int));
-        let pairs = asked.iter().zip(values).map(|(Quoted { term, text, .. }, value)| {
-            let value = value.ok_or_else(|| format!("the model gives no value to {text}"))?;
-            let sort =
-                Some(terms.sort_of(*term)).filter(|&sort| sort != Sort::Int || *has_integers);
-            let shown =
-                smtlib::value(&value, sort.unwrap_or(Sort::Real), settings.decimal_places());
-            Ok(format!("({text} {shown})"))
-        });
-        Ok(list(pairs.collect::<Result<Vec<_>, String>>()?, "\n "))
+        texts.collect()
+    }
+
+    /// The sort in which a term's value is printed. Numerals are reals where no integer is declared.
+    fn domain(&self, quoted: &Quoted) -> Domain {
+        quoted.sort.unwrap_or_else(|| {
+            let State { solver, reader, .. } = &self.state;
+            let terms = solver.context().terms();
+            let has_integers = reader.constants().iter().any(|&var| terms.sort(var) == Sort::Int);
+            if has_integers { terms.sort_of(quoted.term) } else { Sort::Real }.into()
+        })
     }
 
     pub(super) fn unsat_core(&self) -> Answer {
         let named = self.state.assertions.iter().filter_map(|assertion| {
             Some((assertion.formula.term, print_symbol(assertion.name.as_ref()?).into_owned()))
         });
-        self.core(named.collect())
+        self.core(named.chain(self.assumptions()?).collect())
     }
 
     pub(super) fn unsat_assumptions(&self) -> Answer {
+        self.core(self.assumptions()?)
+    }
+
+    fn assumptions(&self) -> Result<Vec<(Term, String)>, String> {
         let assumptions = self.last_check()?.assumptions.iter();
-        self.core(
-            assumptions.map(|assumption| (assumption.term, assumption.text.clone())).collect(),
-        )
+        Ok(assumptions.map(|assumption| (assumption.term, assumption.text.clone())).collect())
     }
 
     /// The labels of the candidates that the last refutation needs.

@@ -1,9 +1,11 @@
 //! Running an SMT-LIB script, one command at a time.
 
 mod answers;
+mod rewriting;
 mod settings;
 mod state;
 
+use std::cell::Cell;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
@@ -12,6 +14,7 @@ use boxwood::syntax::Source;
 use boxwood::syntax::smtlib::{Command, Quoted};
 use boxwood::{Budget, Options, Report, Term};
 
+use self::settings::Settings;
 use self::state::{Effect, State};
 use crate::arguments::Meaning;
 use crate::failure::{Failure, INVALID_STATUS};
@@ -44,16 +47,27 @@ struct Session<'a, 'r> {
     last: Option<Check>,
     /// When the time of the next search starts. In a file, reading counts too.
     clock: Instant,
+    start: Instant,
+    /// The counted work of all searches.
+    work: Cell<u64>,
 }
 
 /// Runs the script. A file stops at its first error; standard input goes on.
 pub(crate) fn run(source: Source<'static>, input: &Input, run: &mut Run) -> Result<(), Failure> {
-    let mut session =
-        Session { run, input, state: State::new(source), last: None, clock: Instant::now() };
+    let (mut presets, start) = (Settings::default(), Instant::now());
+    for (keyword, value) in &run.arguments.dialect.settings {
+        presets.set(keyword, value).map_err(Failure::Usage)?;
+    }
+    let (state, work) = (State::new(source, presets), Cell::new(0));
+    let mut session = Session { run, input, state, last: None, clock: start, start, work };
     let mut outcome = Ok(());
     loop {
         match session.step() {
             Ok(true) => {}
+            Ok(false) if session.run.arguments.dialect.statistics => {
+                session.respond(Response::Answer(session.statistics()), false)?;
+                return outcome;
+            }
             Ok(false) => return outcome,
             Err(Failure::Invalid(at, cause)) if input.is_interactive() => {
                 input.print_error(at, &cause)?;
@@ -69,7 +83,7 @@ pub(crate) fn statements(
     source: Source<'static>,
     meaning: &Meaning,
 ) -> Result<Vec<Statement>, Failure> {
-    let (mut state, mut statements) = (State::new(source), Vec::new());
+    let (mut state, mut statements) = (State::new(source, Settings::default()), Vec::new());
     while let Some(command) = state.read()?.filter(|command| *command != Command::Exit) {
         if let Effect::Passed(Command::CheckSat(assumptions)) = state.apply(command)? {
             statements
@@ -134,6 +148,11 @@ impl Session<'_, '_> {
             Command::GetObjectives => self.objectives(),
             Command::GetModel => self.model(),
             Command::GetValue(asked) | Command::GetAssignment(asked) => self.values(&asked),
+            Command::Eval(asked) => self.value_texts(&[asked]).map(|texts| texts.concat()),
+            Command::Simplify(asked) => Ok(self.simplified(&asked)),
+            Command::GetQe(asked) => Ok(self.without_quantifiers(asked.term)),
+            Command::Apply(tactic) => Ok(self.goal(&tactic)),
+            Command::Labels => Ok("(labels)".into()),
             Command::GetAssertions => Ok(self.assertion_list()),
             Command::GetUnsatCore => self.unsat_core(),
             Command::GetUnsatAssumptions => self.unsat_assumptions(),
@@ -175,7 +194,7 @@ impl Session<'_, '_> {
     fn details(&self) -> Vec<String> {
         let (arguments, is_last_word) = (self.run.arguments, self.run.limits.is_interrupted());
         let objectives =
-            (is_last_word && self.state.objective.is_some()).then(|| self.objectives());
+            (is_last_word && self.state.goals().next().is_some()).then(|| self.objectives());
         let model = (!arguments.json && (is_last_word || arguments.model)).then(|| self.model());
         objectives.into_iter().chain(model).flatten().collect()
     }
@@ -186,8 +205,12 @@ impl Session<'_, '_> {
 
     /// Runs `task` under the options and limits of the command line and the script.
     fn search<T>(&self, task: impl FnOnce(&Options, &Budget) -> T) -> T {
-        let work = self.state.settings.count(":reproducible-resource-limit").unwrap_or(u64::MAX);
-        let limited = |budget: Budget| task(&self.options(), &budget.with_work(work));
+        let limited = |budget: Budget| {
+            let budget = budget.with_work(self.state.settings.work());
+            let result = task(&self.options(), &budget);
+            self.work.set(self.work.get().saturating_add(budget.spent()));
+            result
+        };
         self.run.limits.search(self.clock, self.state.settings.timeout(), limited)
     }
 }

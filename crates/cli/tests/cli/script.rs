@@ -34,7 +34,7 @@ fn cores_leave_out_what_is_not_needed() {
     let script =
         "(assert (! (> x 2) :named big)) (assert (! (< x 9) :named idle)) (assert (=> p (< x 1)))
         (check-sat-assuming (p (not q))) (get-unsat-assumptions) (get-unsat-core) (check-sat)";
-    assert_eq!(answers(script), "unsat (p) (big) sat");
+    assert_eq!(answers(script), "unsat (p) (big p) sat");
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn a_model_with_its_divisions_by_zero_satisfies_the_script() {
     let definitions = out.strip_prefix("sat\n(").and_then(|rest| rest.strip_suffix(")\n")).unwrap();
     let asked = "(check-sat) (get-value ((/0 n k) (div0 n k) (mod0 n k)))";
     let values = run(&[], &format!("{definitions} {asked}")).out;
-    assert_eq!(values, "sat\n(((/0 n k) 5.0)\n ((div0 n k) 7.0)\n ((mod0 n k) (- 2.0)))\n");
+    assert_eq!(values, "sat\n(((/0 n k) 5.0)\n ((div0 n k) 7)\n ((mod0 n k) (- 2)))\n");
 }
 
 #[test]

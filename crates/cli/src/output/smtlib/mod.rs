@@ -1,8 +1,9 @@
-//! Values and models as SMT-LIB writes them, and as z3 does where the standard is silent.
+//! Values as SMT-LIB writes them, and as z3 does where the standard is silent.
 
-use boxwood::expr::Terms;
-use boxwood::syntax::smtlib::{print_number, print_symbol};
-use boxwood::{Algebraic, Interval, Model, Rational, Sort, Value, Var};
+pub(crate) mod model;
+
+use boxwood::syntax::smtlib::print_number;
+use boxwood::{Algebraic, Interval, Rational, Sort, Value};
 
 use super::printable_bounds;
 
@@ -15,31 +16,6 @@ pub(crate) fn value(value: &Value, sort: Sort, places: Option<u32>) -> String {
         (Value::Enclosure(bounds), _) => interval(*bounds),
         _ => interval(Interval::ENTIRE),
     }
-}
-
-/// A definition of each variable.
-pub(crate) fn constants(
-    terms: &Terms,
-    variables: &[Var],
-    model: &Model,
-    places: Option<u32>,
-) -> Vec<String> {
-    let define = |&var: &Var| {
-        let (name, sort) = (print_symbol(terms.name(var)), terms.sort(var));
-        format!("(define-fun {name} () {sort} {})", value(&model.value(terms, var), sort, places))
-    };
-    variables.iter().map(define).collect()
-}
-
-/// The definition of z3's function `/0`, if the model divides by zero.
-pub(crate) fn division_by_zero(model: &Model, places: Option<u32>) -> Option<String> {
-    let real = |number: &Value| value(number, Sort::Real, places);
-    let cases = model.quotients().map(|(dividend, quotient)| {
-        format!("(ite (= x!0 {}) {} ", real(&Value::Number(dividend.clone())), real(quotient))
-    });
-    let cases: Vec<_> = cases.collect();
-    let body = format!("{}0.0{}", cases.concat(), ")".repeat(cases.len()));
-    (!cases.is_empty()).then(|| format!("(define-fun /0 ((x!0 Real) (x!1 Real)) Real {body})"))
 }
 
 /// Items between brackets.
