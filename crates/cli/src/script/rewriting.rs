@@ -69,7 +69,7 @@ impl Session<'_, '_> {
         let solver = &self.state.solver;
         let formula = solver.context().all(formulas.iter().copied()).term();
         let formula = self.state.reader.closed(&mut solver.context().terms_mut(), formula);
-        Some(formula).filter(|&formula| !solver.context().terms().has_quantifier(formula))
+        Some(self.search(|options, budget| solver.eliminate(formula, options, budget)).ok()?.term())
     }
 
     fn print(&self, term: Term) -> String {

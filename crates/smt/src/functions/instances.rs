@@ -39,9 +39,9 @@ pub fn check_by_instances(
     arithmetic: Arithmetic<'_>,
     budget: &Budget,
 ) -> Report {
-    let decide = |tracked: &[Term]| {
+    let decide = |formulas: &[Term]| {
         let mut search = Search::new(terms, options, arithmetic);
-        let mut verdict = search.run(&[&query.assertions, tracked].concat(), budget);
+        let mut verdict = search.run(formulas, budget);
         if let Ok(Verdict::Sat(model) | Verdict::DeltaSat(model)) = &mut verdict {
             model.confine_to(terms);
         }
@@ -49,12 +49,11 @@ pub fn check_by_instances(
         search.ground.report(verdict)
     };
     let start = budget.spent();
-    let mut report = decide(&query.tracked);
+    let mut report = decide(&[&query.assertions[..], &query.tracked].concat());
     if let Verdict::Unsat { core } = &mut report.verdict {
-        *core = unsat_core::shrink(query.tracked.len(), budget.spent() - start, budget, |subset| {
-            let tracked: Vec<Term> = subset.iter().map(|&place| query.tracked[place]).collect();
-            matches!(decide(&tracked).verdict, Verdict::Unsat { .. })
-        });
+        let is_refuted =
+            |formulas: &[Term]| matches!(decide(formulas).verdict, Verdict::Unsat { .. });
+        *core = unsat_core::find(terms, query, options, budget.spent() - start, budget, is_refuted);
     }
     report
 }

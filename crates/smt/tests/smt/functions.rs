@@ -33,10 +33,17 @@ fn has_model(ground: &Clauses, axiom: &Clauses) -> bool {
     })
 }
 
-fn formula<'c>(context: &'c Context, clauses: &Clauses, f: Function, leaves: [Expr<'c>; 3]) -> Expr<'c> {
+fn formula<'c>(
+    context: &'c Context,
+    clauses: &Clauses,
+    f: Function,
+    leaves: [Expr<'c>; 3],
+) -> Expr<'c> {
     let side = |(leaf, depth): Side| (0..depth).fold(leaves[leaf], |x, _| context.apply(f, [x]));
     context.all(clauses.iter().map(|clause| {
-        let compare = |&(a, is_equation, b)| if is_equation { side(a).eq(side(b)) } else { side(a).lt(side(b)) };
+        let compare = |&(a, is_equation, b)| {
+            if is_equation { side(a).eq(side(b)) } else { side(a).lt(side(b)) }
+        };
         context.any(clause.iter().map(compare))
     }))
 }
@@ -119,7 +126,8 @@ fn arguments_that_are_only_enclosed_still_get_values() {
     let context = Context::new();
     let (x, f) = (context.real("x"), context.declare_function("f", &[Sort::Real], Sort::Real));
     let (sine, cosine) = (context.apply(f, [x.sin()]), context.apply(f, [x.cos()]));
-    let Verdict::Sat(model) = decide(&context, &[x.eq(1), sine.eq(3), cosine.eq(4)], &Options::new())
+    let Verdict::Sat(model) =
+        decide(&context, &[x.eq(1), sine.eq(3), cosine.eq(4)], &Options::new())
     else {
         panic!("sin 1 is not cos 1")
     };

@@ -84,7 +84,10 @@ fn a_real_division_that_cannot_meet_div_by_zero_may_stand_beside_it() {
 fn functions_are_read_on_request_and_printed_back() {
     let script = "(declare-sort |a set| 0)\n(declare-const s |a set|)\n(declare-fun min (|a set| Bool) Int)\n\
         (assert (forall ((t |a set|)) (<= (min s true) (min t false))))\n(check-sat)\n";
-    assert_eq!(print_problem(&Reader::new(script).with_extensions().into_problem().unwrap()), script);
+    assert_eq!(
+        print_problem(&Reader::new(script).with_extensions().into_problem().unwrap()),
+        script
+    );
     assert_refused(script, "uninterpreted functions are not supported");
     let misuse = script.replace("(min s true)", "s");
     let error = Reader::new(&misuse).with_extensions().into_problem().unwrap_err();
@@ -95,14 +98,17 @@ fn functions_are_read_on_request_and_printed_back() {
 fn a_root_is_isolated_among_close_and_repeated_ones() {
     // (x - 1)^2 (1000x - 1001) (x + 5) x, whose distinct roots are listed.
     let polynomial = "(* (^ (- x 1) 2) (- (* 1000 x) 1001) (+ x 5) x)";
-    let roots = ["-5", "0", "1", "1.001"].map(|root| root.parse::<boxwood_expr::Rational>().unwrap());
+    let roots =
+        ["-5", "0", "1", "1.001"].map(|root| root.parse::<boxwood_expr::Rational>().unwrap());
     for index in 1..=4 {
-        let script = format!("(declare-const p Bool) (assert (=> p (< (root-obj {polynomial} {index}) 9)))");
+        let script =
+            format!("(declare-const p Bool) (assert (=> p (< (root-obj {polynomial} {index}) 9)))");
         let mut problem = boxwood_syntax::Problem::read(&script).unwrap();
         let (p, terms) = (problem.variables[0], &mut problem.terms);
         for (place, root) in (1..).zip(&roots) {
             let (root, truth) = (terms.number(root.clone()), terms.boolean(true));
-            let at = terms.substitute(problem.assertions[0], |v| Some(if v == p { truth } else { root }));
+            let at = terms
+                .substitute(problem.assertions[0], |v| Some(if v == p { truth } else { root }));
             assert_eq!(terms.as_boolean(at), Some(place == index));
         }
     }
