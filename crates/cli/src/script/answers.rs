@@ -1,10 +1,14 @@
 //! The answers to the `get-` commands.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use boxwood::expr::Terms;
+use boxwood::smt;
 use boxwood::syntax::smtlib::{Quoted, print_string, print_symbol};
 use boxwood::{
-    Domain, Exhausted, Model, Objective, OptimumStatus, Rational, Reason, Sort, Term, Verdict,
+    Budget, Domain, Exhausted, Model, Objective, OptimumStatus, Rational, Reason, Sort, Term,
+    Value, Verdict,
 };
 
 use super::settings::WORK_PER_RESOURCE;
@@ -111,7 +115,8 @@ impl Session<'_, '_> {
 
     pub(super) fn value_texts(&self, asked: &[Quoted]) -> Result<Vec<String>, String> {
         let (model, terms) = (self.last_model()?.1, self.state.solver.context().terms());
-        let values = self.search(|_, budget| model.evaluate_all(&terms, &terms_of(asked), budget));
+        let values =
+            self.search(|_, budget| self.evaluate(model, &terms, &terms_of(asked), budget));
         let values = values.map_err(|limit| format!("the values were not worked out: {limit}"))?;
         let texts = asked.iter().zip(values).map(|(quoted, value)| {
             let value =
@@ -120,6 +125,28 @@ impl Session<'_, '_> {
             Ok(smtlib::model::member(&terms, &value, self.domain(quoted), places))
         });
         texts.collect()
+    }
+
+    /// Evaluates terms that may hold a `root-obj` which the model has not met.
+    pub(super) fn evaluate(
+        &self,
+        model: &Model,
+        terms: &Terms,
+        roots: &[Term],
+        budget: &Budget,
+    ) -> Result<Vec<Option<Value>>, Exhausted> {
+        let mut model = Cow::Borrowed(model);
+        for var in terms.free_variables(roots) {
+            if model.get(var).is_none()
+                && let Some(condition) = self.state.reader.condition_of(var)
+                && let report =
+                    smt::check(terms, &smt::Query::new(&[condition]), &smt::Options::new(), budget)
+                && let smt::Verdict::Sat(found) = report.verdict()
+            {
+                model.to_mut().set(var, found.value(terms, var));
+            }
+        }
+        model.evaluate_all(terms, roots, budget)
     }
 
     /// The sort in which a term's value is printed. Numerals are reals where no integer is declared.

@@ -14,13 +14,22 @@ impl Session<'_, '_> {
     pub(super) fn simplified(&self, asked: &Quoted) -> String {
         let (terms, term) = (&mut *self.state.solver.context().terms_mut(), asked.term);
         let (free, mark) = (terms.free_variables(&[term]), terms.mark());
-        let is_constant = free.is_empty() && !terms.has_uninterpreted(term);
+        let condition = |&var: &_| {
+            self.state.reader.condition_of(var).filter(|_| terms.name(var) == "root-obj")
+        };
+        let roots: Option<Vec<Term>> = free.iter().map(condition).collect();
         let (value, expansion) = self.search(|_, budget| {
             budget.share(SIMPLIFY_WORK, |budget| {
                 // A division by zero has a value in a model, but none of its own.
-                let evaluate =
-                    || Model::from_values([], Division::Undefined).evaluate(terms, term, budget);
-                let value = is_constant.then(evaluate).and_then(Result::ok).flatten();
+                let empty = Model::from_values([], Division::Undefined);
+                let value = roots.filter(|_| !terms.has_uninterpreted(term)).and_then(|roots| {
+                    let mut values = self
+                        .evaluate(&empty, terms, &[&roots[..], &[term]].concat(), budget)
+                        .ok()?;
+                    let value = values.pop()?;
+                    value
+                        .filter(|_| values.iter().all(|holds| *holds == Some(Value::Boolean(true))))
+                });
                 (value, terms.to_polynomial(term, budget).ok().flatten())
             })
         });

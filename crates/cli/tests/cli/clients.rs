@@ -170,6 +170,8 @@ fn other_solvers_spellings_are_read() {
                 "(assert (= x (interval 1.0 oo) 1.41?)) (check-sat) (assert (> x 1.43)) (check-sat)",
                 "sat unsat",
             ),
+            ("(simplify (^ (root-obj (- (^ x 3) 2) 1) 6))", "4.0"),
+            ("(check-sat) (eval (< 1.25 (root-obj (- (^ x 3) 2) 1) 1.26))", "sat true"),
             ("(assert ((_ at-most 1) (> x 0) (> x 1))) (check-sat (> x 1))", "unsat"),
             (
                 "(declare-const c Real [(- 1), (/ 1 2)]) (declare-const d Binary) (assert (> (+ (as c Real) d) 1.5)) (check-sat)",

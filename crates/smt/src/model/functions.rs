@@ -141,7 +141,9 @@ impl Model {
         self.functions.entry(function).or_insert_with(|| Interpretation::constant(result))
     }
 
-    pub(crate) fn set(&mut self, variable: Var, value: Value) {
+    /// Gives a variable a value. Only for our own crates, and outside the promise of stability.
+    #[doc(hidden)]
+    pub fn set(&mut self, variable: Var, value: Value) {
         self.values.insert(variable, value);
     }
 

@@ -50,6 +50,12 @@ impl Definitions {
         })
     }
 
+    /// The condition of a variable that has one.
+    pub(super) fn condition_of(&self, var: Var) -> Option<Term> {
+        let is_own = |definition: &&Definition| definition.symbol == Symbol::Constant(var);
+        self.0.iter().find(is_own).map(|definition| definition.condition)
+    }
+
     /// The element with this number in a model of a declared sort. It differs from the others.
     pub(super) fn element(
         &mut self,

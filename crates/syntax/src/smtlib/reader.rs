@@ -118,6 +118,12 @@ impl<'r> Reader<'r> {
         self.env.zero_divisors
     }
 
+    /// What holds of a variable that the reader has made for a value such as `root-obj`.
+    #[doc(hidden)]
+    pub fn condition_of(&self, var: Var) -> Option<Term> {
+        self.env.definitions.condition_of(var)
+    }
+
     /// A formula of the script, without the variables that the reader has made for values.
     #[doc(hidden)]
     pub fn closed(&self, terms: &mut Terms, formula: Term) -> Term {
