@@ -5,6 +5,8 @@ mod estimate;
 pub mod float;
 mod incremental;
 pub mod parametric;
+#[doc(hidden)]
+pub mod sparse;
 mod tableau;
 
 pub use boxwood_budget::{Budget, Exhausted};

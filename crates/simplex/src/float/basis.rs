@@ -1,11 +1,11 @@
 //! A vertex as the `n` constraints that are held tight, with the inverse of their matrix.
 //!
-//! Column `p` of the inverse is the edge along which the constraint in position `p` grows by one
-//! while the others stay put. Its size depends on the number of variables only, so rows are free
-//! to add, and a pivot is one rank-one update.
+//! An *edge* is the direction along which one held constraint grows by one while the others stay
+//! put. The size of the basis depends on the number of variables only, so rows are free to add.
 
 use super::matrix::Matrix;
 use super::refill;
+use crate::sparse::Lu;
 
 /// Where a constraint of the basis is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,36 @@ pub(super) enum Side {
     Upper,
     /// At zero, for want of any bound.
     Free,
+}
+
+impl Side {
+    pub(super) fn value(self, (lo, hi): (f64, f64)) -> f64 {
+        match self {
+            Self::Lower => lo,
+            Self::Upper => hi,
+            Self::Free => 0.0,
+        }
+    }
+
+    /// The sign of a move away from this side into the feasible range; 0 if either will do.
+    pub(super) fn inward(self) -> f64 {
+        match self {
+            Self::Lower => 1.0,
+            Self::Upper => -1.0,
+            Self::Free => 0.0,
+        }
+    }
+
+    /// The side that a move of the given sign runs into.
+    pub(super) fn facing(direction: f64) -> Self {
+        if direction > 0.0 { Self::Upper } else { Self::Lower }
+    }
+
+    /// This side if it is bounded, or else one that is.
+    pub(super) fn or_bounded(self, bounds: (f64, f64)) -> Self {
+        let bounded = |side: &Self| *side != Self::Free && side.value(bounds).is_finite();
+        [self, Self::Lower, Self::Upper].into_iter().find(bounded).unwrap_or(Self::Free)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -25,100 +55,66 @@ pub(super) struct Held {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Basis {
     pub(super) held: Vec<Held>,
-    /// Row-major: one row per variable, one column per position.
-    inverse: Vec<f64>,
-    /// Updates since the inverse was last rebuilt. Each adds rounding error.
-    age: usize,
+    /// The inverse of the matrix whose columns are the held constraints.
+    inverse: Lu,
+    is_factored: bool,
+    rows: Vec<Held>,
+    is_bound: Vec<bool>,
 }
 
 impl Basis {
-    /// The smallest pivot accepted when rebuilding.
-    const SINGULAR: f64 = 1e-10;
-
-    /// Holds every variable at a bound of its own.
-    pub(super) fn reset(&mut self, size: usize) {
+    /// Starts from any number of constraints. The next [`factor`](Self::factor) makes it a basis.
+    pub(super) fn propose(&mut self, held: impl Iterator<Item = Held>) {
         self.held.clear();
-        self.held.extend((0..size).map(|constraint| Held { constraint, side: Side::Free }));
-        refill(&mut self.inverse, size * size, 0.0);
-        self.inverse.iter_mut().step_by(size + 1).for_each(|entry| *entry = 1.0);
-        self.age = 0;
+        self.held.extend(held);
+        self.is_factored = false;
     }
 
-    pub(super) fn is_fresh(&self) -> bool {
-        self.age == 0
+    pub(super) fn is_factored(&self) -> bool {
+        self.is_factored
     }
 
     pub(super) fn is_stale(&self) -> bool {
-        self.age > 100 + 3 * self.held.len()
+        !self.is_factored || self.inverse.is_stale(self.held.len())
     }
 
-    /// Recomputes the inverse. A row that has become dependent gives its place to a bound.
-    pub(super) fn rebuild(&mut self, matrix: &Matrix, rates: &mut Vec<f64>) {
-        let size = self.held.len();
-        let (bounds, rows): (Vec<Held>, Vec<Held>) =
-            self.held.iter().partition(|held| held.constraint < size);
-        self.reset(size);
-        let mut vacant = vec![true; size];
-        for held in bounds {
-            self.held[held.constraint] = held;
-            vacant[held.constraint] = false;
-        }
-        for held in rows {
-            self.rates(matrix.row(held.constraint), rates);
-            let usable = (0..size).filter(|&p| vacant[p] && rates[p].abs() > Self::SINGULAR);
-            if let Some(position) =
-                usable.max_by(|&p, &q| rates[p].abs().total_cmp(&rates[q].abs()))
-            {
-                self.exchange(position, held, rates);
-                vacant[position] = false;
-            }
-        }
-        self.age = 0;
+    /// A measure of the work of one solve.
+    pub(super) fn size(&self) -> usize {
+        self.inverse.size() + self.held.len()
     }
 
-    fn rows(&self) -> impl Iterator<Item = &[f64]> {
-        self.inverse.chunks_exact(self.held.len().max(1))
+    /// Recomputes the inverse, which reorders the constraints. A dependent row is released, and
+    /// bounds fill the vacant positions. Returns the work done.
+    pub(super) fn factor(&mut self, matrix: &Matrix, size: usize) -> usize {
+        let Self { held, inverse, rows, is_bound, .. } = self;
+        std::mem::swap(held, rows);
+        held.clear();
+        held.extend((0..size).map(|constraint| Held { constraint, side: Side::Free }));
+        refill(is_bound, size, false);
+        for bound in rows.iter().filter(|bound| bound.constraint < size) {
+            (held[bound.constraint], is_bound[bound.constraint]) = (*bound, true);
+        }
+        rows.retain(|row| row.constraint >= size);
+        self.is_factored = true;
+        let column = |index: usize| matrix.row(rows[index].constraint);
+        inverse.factor(is_bound, rows.len(), column, |index, position| held[position] = rows[index])
     }
 
     /// The rate at which `row` changes along each edge.
     pub(super) fn rates(&self, row: &[(usize, f64)], rates: &mut Vec<f64>) {
-        let size = self.held.len();
-        refill(rates, size, 0.0);
-        for &(column, coefficient) in row {
-            add_multiple(rates, coefficient, &self.inverse[column * size..][..size]);
-        }
+        refill(rates, self.held.len(), 0.0);
+        row.iter().for_each(|&(column, coefficient)| rates[column] += coefficient);
+        self.inverse.solve(rates);
     }
 
-    pub(super) fn edge(&self, position: usize, edge: &mut Vec<f64>) {
-        edge.clear();
-        edge.extend(self.rows().map(|row| row[position]));
-    }
-
-    /// Moves `point` by `step` along an edge.
-    pub(super) fn advance(&self, point: &mut [f64], position: usize, step: f64) {
-        point.iter_mut().zip(self.rows()).for_each(|(x, row)| *x += step * row[position]);
+    /// Turns a step along each edge into the move of the variables.
+    pub(super) fn combine_edges(&self, steps: &mut [f64]) {
+        self.inverse.solve_transposed(steps);
     }
 
     /// Puts `entering`, whose [`rates`](Self::rates) are given, in place of another constraint.
-    /// Returns the number of entries touched.
-    pub(super) fn exchange(&mut self, position: usize, entering: Held, rates: &[f64]) -> usize {
-        let size = self.held.len();
-        let reciprocal = 1.0 / rates[position];
-        let mut touched = size;
-        for row in self.inverse.chunks_exact_mut(size) {
-            let multiple = row[position] * reciprocal;
-            if row[position].abs() > 1e-18 {
-                add_multiple(row, -multiple, rates);
-                touched += size;
-            }
-            row[position] = multiple;
-        }
+    pub(super) fn exchange(&mut self, position: usize, entering: Held, rates: &[f64]) {
+        self.inverse.replace(position, rates);
         self.held[position] = entering;
-        self.age += 1;
-        touched
     }
-}
-
-pub(super) fn add_multiple(target: &mut [f64], multiple: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(t, s)| *t += multiple * s);
 }

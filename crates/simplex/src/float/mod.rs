@@ -1,4 +1,4 @@
-//! Floating-point linear programming for small dense problems, with proved bounds.
+//! Floating-point linear programming on sparse factors, with proved bounds.
 //!
 //! An [`Lp`] minimises `c·x` subject to `lo <= A x <= hi` and bounds on `x`. It keeps its basis
 //! between calls, so a new objective, row or bound usually costs a few pivots.
@@ -27,6 +27,7 @@ mod scaled;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod warm;
 
 use boxwood_budget::{Budget, Exhausted};
 
@@ -141,7 +142,7 @@ impl Lp {
         self.scaled.update(&self.rows, &self.column_bounds, &self.row_bounds, objective);
         budget.spend(10 + self.scaled.matrix.entry_count() as u64 / 4)?;
         let status = self.solver.solve(&self.scaled, budget)?;
-        self.scaled.unscale_point(self.solver.point(), &mut self.point);
+        self.scaled.unscale_point(self.solver.activities(), &mut self.point);
         let is_ray = status == Status::Infeasible;
         self.scaled.unscale_duals(self.solver.multipliers(), is_ray, &mut self.duals);
         Ok(status)

@@ -47,6 +47,8 @@ pub(super) struct Scaled {
     scales: Vec<RowScale>,
     cost_unit: f64,
     pub(super) matrix: Matrix,
+    /// The same entries by column, each with its constraint.
+    pub(super) columns: Vec<Vec<(usize, f64)>>,
     pub(super) bounds: Vec<(f64, f64)>,
     pub(super) costs: Vec<(usize, f64)>,
 }
@@ -57,7 +59,9 @@ impl Scaled {
         self.axes.extend(axes);
         self.scales.clear();
         self.matrix.clear();
+        self.columns.resize_with(self.axes.len(), Vec::new);
         for (column, axis) in self.axes.iter().enumerate() {
+            refill(&mut self.columns[column], 1, (column, 1.0));
             self.matrix.push([(column, 1.0)]);
             self.scales.push(RowScale { offset: axis.origin, factor: 1.0 / axis.unit, noise: 0.0 });
         }
@@ -65,6 +69,11 @@ impl Scaled {
 
     pub(super) fn column_count(&self) -> usize {
         self.axes.len()
+    }
+
+    /// What a constraint was multiplied by.
+    pub(super) fn factor(&self, constraint: usize) -> f64 {
+        self.scales[constraint].factor
     }
 
     /// Takes in the rows added since the last call, and the present bounds and objective.
@@ -99,6 +108,10 @@ impl Scaled {
         let factor = if f64::is_finite(size) { 1.0 / self.largest_entry(row) } else { 0.0 };
         let kept = if factor == 0.0 { &[] } else { row };
         self.matrix.push(kept.iter().map(|&(j, a)| (j, a * self.axes[j].unit * factor)));
+        let constraint = self.scales.len();
+        for &(column, entry) in self.matrix.row(constraint) {
+            self.columns[column].push((constraint, entry));
+        }
         self.scales.push(RowScale { offset, factor, noise: size * f64::EPSILON });
     }
 

@@ -122,3 +122,32 @@ fn crossed_bounds_are_infeasible() {
     assert_eq!(lp.minimize(&[(0, 1.0)], &Budget::unlimited()), Ok(Status::Infeasible));
     assert!(lp.proves_infeasible());
 }
+
+#[test]
+fn a_large_sparse_program_restarts_from_its_basis_without_a_pivot() {
+    let mut rng = Rng::with_seed(4);
+    let optimum: Vec<f64> = (0..400).map(|_| integer(&mut rng, 50)).collect();
+    let mut lp = Lp::new(optimum.len());
+    optimum.iter().enumerate().for_each(|(column, x)| lp.set_bounds(column, x - 7.0, x + 9.0));
+    let mut objective = plant(&mut lp, &mut rng, &optimum);
+    objective.extend(plant(&mut lp, &mut rng, &optimum));
+    let (minimum, mut again) = (matrix::dot(&objective, &optimum), lp.clone());
+    assert_eq!(lp.minimize(&objective, &Budget::unlimited()), Ok(Status::Optimal));
+    again.start_from(lp.basis());
+    assert_eq!(again.minimize(&objective, &Budget::unlimited()), Ok(Status::Optimal));
+    for solved in [&lp, &again] {
+        assert!((minimum - 1e-4..=minimum).contains(&solved.safe_lower_bound()));
+    }
+    assert!(lp.pivots() > 100 && again.pivots() < 3, "{} {}", lp.pivots(), again.pivots());
+}
+
+#[test]
+fn leaning_keeps_a_bound_finite_where_variables_have_one_end() {
+    let mut lp = Lp::new(2);
+    (0..2).for_each(|column| lp.set_bounds(column, 0.0, INF));
+    lp.add_row(&[(0, 3.0), (1, 1.0)], 5.0, INF);
+    lp.add_row(&[(0, 1.0), (1, 7.0)], 15.0, INF);
+    assert_eq!(lp.minimize(&[(0, 1.0), (1, 1.0)], &Budget::unlimited()), Ok(Status::Optimal));
+    lp.lean_on_bounds(&Budget::unlimited()).unwrap();
+    assert!((3.0 - 1e-8..=3.0).contains(&lp.safe_lower_bound()));
+}
