@@ -12,7 +12,7 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::limits::Limits;
 use crate::output::file::OutputFile;
-use crate::output::{json, statistics};
+use crate::output::{json, optimum, statistics};
 use crate::{model, script, shards};
 
 pub(crate) struct Run<'a> {
@@ -106,6 +106,9 @@ impl<'a> Run<'a> {
         self.checks_answered += 1;
         if self.arguments.stats {
             statistics::print(report.counters(), start.elapsed())?;
+        }
+        if let Some(text) = optimum::warning(report).filter(|_| !self.arguments.json) {
+            writeln!(io::stderr(), "warning: {text}").ok();
         }
         let lines = match self.arguments.json {
             true => vec![self.json(question, report)],

@@ -15,10 +15,11 @@ use boxwood_interval::{ExactInterval, Interval};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::excerpt::Excerpt;
 use crate::existence::Equations;
 use crate::fraction::Fraction;
 use crate::geometry::{inner, narrow};
-use crate::goal::{Goal, split_comparison};
+use crate::goal::{Goal, number_last, split_comparison};
 use crate::lifted::Lifted;
 use crate::{Bounder, Options};
 
@@ -65,6 +66,8 @@ pub(crate) struct Case {
     pub(crate) fraction: Option<Fraction>,
     /// The constraints as Krawczyk's test needs them, once it has been tried.
     pub(crate) equations: OnceLock<Option<Equations>>,
+    /// The objective in an arena of its own, once that has been needed.
+    pub(crate) excerpt: OnceLock<Excerpt>,
     /// The first box that was split, against which later widths are measured.
     pub(crate) reference: OnceLock<Vec<Interval>>,
     /// Several boxes may fork alike, and share the cases while any of them is alive.
@@ -119,6 +122,7 @@ impl Case {
             lifted: None,
             fraction: None,
             equations: OnceLock::new(),
+            excerpt: OnceLock::new(),
             reference: OnceLock::new(),
             children: Mutex::default(),
         };
@@ -249,15 +253,28 @@ fn as_comparison(terms: &mut Terms, fact: Term) -> Option<(Term, Relation, Ratio
         Node::Compare(Relation::NotEqual, ..) => None,
         Node::Compare(..) if outermost_ite(terms, fact).is_some() => None,
         Node::Compare(relation, a, b) => {
-            let (relation, a, b) = if terms.as_number(a).is_some() {
-                (relation.flipped(), b, a)
-            } else {
-                (relation, a, b)
-            };
+            let (relation, a, b) = number_last(terms, relation, a, b);
             let (subject, bound) = split_comparison(terms, a, b);
-            Some((subject, relation, bound))
+            let is_root = relation == Relation::Equal && bound.is_zero();
+            Some((if is_root { simple_zero(terms, subject) } else { subject }, relation, bound))
         }
         _ => None,
+    }
+}
+
+/// A term with the same zeros, without the power that would make each of them singular.
+fn simple_zero(terms: &Terms, mut term: Term) -> Term {
+    loop {
+        term = match terms.node(term) {
+            Node::Power(base, 1..) => base,
+            Node::Mul(&[factor, rest])
+                if terms.as_number(factor).is_some_and(|x| !x.is_zero())
+                    && matches!(terms.node(rest), Node::Power(..)) =>
+            {
+                rest
+            }
+            _ => return term,
+        };
     }
 }
 

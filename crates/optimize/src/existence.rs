@@ -28,7 +28,7 @@ use crate::geometry::inner;
 use crate::goal::Goal;
 
 /// The work for simplifying the equations, and the further work for each of them.
-const WORK: u64 = 500_000;
+const WORK: u64 = 1_000_000;
 const WORK_PER_EQUATION: u64 = 20_000;
 /// The most times that newly held variables are replaced.
 const MAX_ROUNDS: usize = 30;
@@ -52,11 +52,13 @@ pub(crate) struct Solution {
 }
 
 impl Equations {
-    /// `None` if the held values break a constraint. They must fit their domains and sorts.
+    /// `None` if the held values break a constraint. They must fit their domains and sorts. With
+    /// `linear_near`, more variables are held at that point until no product is left.
     pub(crate) fn new(
         goal: &mut Goal,
         case: &Case,
         mut held: Held,
+        linear_near: Option<&[f64]>,
         budget: &Budget,
     ) -> Result<Option<Self>, Exhausted> {
         for (at, domain) in case.domains.iter().enumerate() {
@@ -75,8 +77,17 @@ impl Equations {
         }
         let work = WORK + WORK_PER_EQUATION * equations.len() as u64;
         let simplified = budget.share(work, |budget| {
-            if !hold_determined(goal, case, &equations, &mut held, budget)? {
-                return Ok(None);
+            loop {
+                if !hold_determined(goal, case, &equations, &mut held, budget)? {
+                    return Ok(None);
+                }
+                let Some(point) = linear_near else { break };
+                let Some(at) = next_factor(goal, case, &equations, &held, budget)? else { break };
+                let value = Rational::from_f64(point[at]).filter(|x| case.domains[at].contains(x));
+                if value.is_none() || goal.is_discrete(at) {
+                    return Ok(None);
+                }
+                held[at] = value;
             }
             let equations = substitute(goal, &equations, &held);
             independence(&goal.terms, &equations, budget).map(Some)
@@ -229,6 +240,27 @@ fn hold_determined(
         }
     }
     Ok(true)
+}
+
+/// Among the variables in products, the one with the narrowest domain, and then the most frequent.
+/// In a blend these are the shares, and once they are held the flows follow linearly.
+fn next_factor(
+    goal: &mut Goal,
+    case: &Case,
+    equations: &[Term],
+    held: &Held,
+    budget: &Budget,
+) -> Result<Option<usize>, Exhausted> {
+    let (mut expander, mut counts) = (Expander::new(), vec![0usize; held.len()]);
+    for equation in substitute(goal, equations, held) {
+        budget.spend(50)?;
+        let Some(expansion) = expander.expand(&goal.terms, equation, budget)? else { continue };
+        let products = expansion.terms().iter().filter(|term| term.0.powers().len() > 1);
+        products.flat_map(|term| term.0.variables()).for_each(|v| counts[goal.position(v)] += 1);
+    }
+    let width = |at: usize| case.bounds[at].width();
+    let factors = (0..counts.len()).filter(|&at| counts[at] > 0);
+    Ok(factors.min_by(|&a, &b| width(a).total_cmp(&width(b)).then(counts[b].cmp(&counts[a]))))
 }
 
 /// For each equation, whether it has to be kept. This is Gaussian elimination with monomials as the

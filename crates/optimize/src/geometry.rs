@@ -38,6 +38,11 @@ pub(crate) fn reduction(old: Interval, new: Interval) -> f64 {
     }
 }
 
+/// The distance to the nearest whole number.
+pub(crate) fn fraction(x: f64) -> f64 {
+    (x - x.round()).abs()
+}
+
 /// The values up to `limit`.
 pub(crate) fn at_most(limit: f64) -> Interval {
     Interval::new(f64::NEG_INFINITY, limit)

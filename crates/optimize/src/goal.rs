@@ -3,14 +3,18 @@
 //! It comes in two versions. Points are checked against the *stated* one. Lower bounds come from the
 //! *relaxed* one, in which an unspecified `x/y` has become `if y = 0 then z else x/y` for a new
 //! variable `z`. That forgets only that equal numerators give equal quotients, so it can only lower
-//! the minimum, and it leaves division with one meaning: undefined at zero.
+//! the minimum, and it leaves division with one meaning: undefined at zero. Its objective may also
+//! be [rewritten](crate::objective::rewrite), in ways that keep the infimum.
 
-use boxwood_expr::tape::{Revision, TRUE, Tape, Workspace};
+use std::sync::OnceLock;
+
+use boxwood_budget::Budget;
+use boxwood_expr::tape::{LongTape, Revision, TRUE, Tape, Workspace};
 use boxwood_expr::{Division, Node, Rational, Relation, Sort, Term, Terms, Var};
 use boxwood_interval::Interval;
 use rustc_hash::FxHashSet;
 
-use crate::{Options, Problem};
+use crate::{Options, Problem, Technique};
 
 /// An objective to minimise where a formula is true.
 #[derive(Clone, Copy)]
@@ -35,13 +39,21 @@ pub(crate) struct Goal {
     pub(crate) bounds: Option<Vec<Interval>>,
     /// The stated formula and objective, in that order.
     pub(crate) checker: Tape,
+    long_checker: OnceLock<Option<LongTape>>,
+    /// Whether floats are known to lose most digits of the stated objective.
+    pub(crate) is_delicate: bool,
     /// The divisors at whose zeros the two versions differ.
     pub(crate) divisors: Vec<Term>,
 }
 
 impl Goal {
     /// `None` if the problem is ill-sorted or has a quantifier.
-    pub(crate) fn new(terms: &Terms, problem: &Problem, options: &Options) -> Option<Self> {
+    pub(crate) fn new(
+        terms: &Terms,
+        problem: &Problem,
+        options: &Options,
+        budget: &Budget,
+    ) -> Option<Self> {
         let is_formula = |term: &Term| terms.sort_of(*term) == Sort::Bool;
         if is_formula(&problem.objective) || !problem.assertions.iter().all(is_formula) {
             return None;
@@ -68,13 +80,29 @@ impl Goal {
             stated_variables: variables.len(),
             variables,
             bounds: None,
+            long_checker: OnceLock::new(),
+            is_delicate: false,
             divisors: Vec::new(),
         };
         goal.bounds = goal.first_box();
         if options.division == Division::Unspecified {
             goal.specify_divisions();
         }
+        if options.uses(Technique::Expansions) {
+            goal.separate_perturbations(budget);
+            goal.choose_sign();
+        }
         Some(goal)
+    }
+
+    /// The [`checker`](Self::checker) in long arithmetic.
+    pub(crate) fn long_checker(&self) -> Option<&LongTape> {
+        let compile = || {
+            let roots = [self.stated.formula, self.stated.objective];
+            let tape = LongTape::compile(&self.terms, &roots, self.division).ok()?;
+            Some(tape.with_slots(|slot| self.position(Var::new(slot))))
+        };
+        self.long_checker.get_or_init(compile).as_ref()
     }
 
     /// The place of a variable in a box.
@@ -159,7 +187,7 @@ impl Goal {
     }
 }
 
-fn position(variables: &[Var], variable: Var) -> usize {
+pub(crate) fn position(variables: &[Var], variable: Var) -> usize {
     variables.partition_point(|&other| other < variable)
 }
 
@@ -185,4 +213,14 @@ pub(crate) fn split_comparison(terms: &mut Terms, a: Term, b: Term) -> (Term, Ra
         Some(number) => (a, number.clone()),
         None => (terms.sub(a, b), Rational::zero()),
     }
+}
+
+/// The same comparison, with a number on the right if either side is one.
+pub(crate) fn number_last(
+    terms: &Terms,
+    relation: Relation,
+    a: Term,
+    b: Term,
+) -> (Relation, Term, Term) {
+    if terms.as_number(a).is_some() { (relation.flipped(), b, a) } else { (relation, a, b) }
 }

@@ -1,14 +1,14 @@
 //! The best point so far, and the proofs that admit a point as such.
 //!
 //! A candidate is a floating-point guess. It counts only once one of three arguments holds:
-//! interval evaluation of the stated problem at the point; exact evaluation at simple rationals
-//! nearby, which meets degenerate equations; or Krawczyk's test, which encloses a true solution of
+//! evaluation of the stated problem at the point, in plain or long intervals; exact evaluation at
+//! simple rationals nearby, which meets degenerate equations; or Krawczyk's test, which encloses a true solution of
 //! the equations in a box on which everything else holds.
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::{TRUE, Workspace};
 use boxwood_expr::{Rational, Sort, Term, Var};
-use boxwood_interval::{ExactInterval, Interval};
+use boxwood_interval::{ExactInterval, Interval, LongInterval};
 use boxwood_smt::{Model, Value};
 
 use crate::existence::Solution;
@@ -17,6 +17,10 @@ use crate::goal::Goal;
 
 /// The most work for one exact evaluation.
 const EXACT_WORK: u64 = 300_000;
+/// A stage is skipped unless its gap is this many times the one asked for.
+const STAGE_RATIO: f64 = 30.0;
+/// The precision of long arithmetic.
+const BITS: u32 = 256;
 
 #[derive(Clone)]
 enum Witness {
@@ -28,6 +32,14 @@ enum Witness {
 #[derive(Clone)]
 pub(crate) struct Incumbent {
     gap: Gap,
+    /// A looser gap that is to be closed first, or 0.
+    stage: f64,
+    /// Whether the objective takes whole values only.
+    is_whole: bool,
+    /// Whether points as good as the best must be kept.
+    keeps_ties: bool,
+    /// Whether rounding errors alone may have spoilt the last point offered.
+    is_in_doubt: bool,
     upper: f64,
     cutoff: f64,
     witness: Option<Witness>,
@@ -38,9 +50,13 @@ pub(crate) struct Incumbent {
 }
 
 impl Incumbent {
-    pub(crate) fn new(gap: Gap) -> Self {
+    pub(crate) fn new(gap: Gap, is_whole: bool) -> Self {
         Self {
             gap,
+            stage: 0.0,
+            is_whole,
+            keeps_ties: false,
+            is_in_doubt: false,
             upper: f64::INFINITY,
             cutoff: f64::INFINITY,
             witness: None,
@@ -60,7 +76,7 @@ impl Incumbent {
         self.upper
     }
 
-    /// The gap is closed once nothing lies below this. It never rises.
+    /// The gap is closed once nothing lies below this. It never rises within one stage.
     pub(crate) fn cutoff(&self) -> f64 {
         self.cutoff
     }
@@ -68,10 +84,53 @@ impl Incumbent {
     /// A value must be below this to be worth a proof.
     pub(crate) fn threshold(&self) -> f64 {
         if self.upper.is_finite() {
-            self.upper - 1e-3 * (self.upper - self.cutoff)
+            self.upper - 1e-3 * self.gap.allowance(self.upper)
         } else {
             self.upper
         }
+    }
+
+    /// How close to a local minimum it is worth getting.
+    pub(crate) fn accuracy(&self) -> f64 {
+        self.gap.allowance(if self.upper.is_finite() { self.upper } else { 0.0 })
+    }
+
+    /// Aims at the looser gap `stage` for now, or with 0 at the one asked for. The cutoff may rise,
+    /// so the boxes that it has discarded no longer count as dealt with.
+    pub(crate) fn set_stage(&mut self, stage: f64) {
+        self.stage = stage;
+        self.cutoff = self.due_cutoff();
+    }
+
+    /// Whether the cutoff is lower than the gap asked for would make it.
+    pub(crate) fn is_staged(&self) -> bool {
+        self.cutoff < Self { stage: 0.0, ..self.clone() }.due_cutoff()
+    }
+
+    /// Puts the cutoff just above the best value, for good.
+    pub(crate) fn keep_ties(&mut self) {
+        self.keeps_ties = true;
+        self.cutoff = self.due_cutoff();
+    }
+
+    pub(crate) fn keeps_ties(&self) -> bool {
+        self.keeps_ties
+    }
+
+    pub(crate) fn is_in_doubt(&self) -> bool {
+        self.is_in_doubt
+    }
+
+    fn due_cutoff(&self) -> f64 {
+        if self.keeps_ties || !self.upper.is_finite() {
+            return self.upper.next_up();
+        }
+        let asked = self.gap.allowance(self.upper);
+        let staged = Gap { mixed: Some(self.stage), ..Gap::default() }.allowance(self.upper);
+        let allowed = if staged > STAGE_RATIO * asked { staged } else { asked };
+        let cutoff = (self.upper - allowed).next_up().min(self.upper);
+        // No whole value lies between.
+        if self.is_whole && self.upper.abs() < 1e15 { cutoff.min(self.upper - 0.5) } else { cutoff }
     }
 
     /// An approximation of the point; empty if there is none.
@@ -105,29 +164,41 @@ impl Incumbent {
         }
         self.improvements += u64::from(value.hi() < self.upper);
         (self.upper, self.point, self.witness) = (value.hi(), point, Some(witness));
-        if self.upper.is_finite() {
-            let allowed = self.gap.allowance(self.upper);
-            let cutoff = (self.upper - allowed).next_up().min(self.upper);
-            self.cutoff = self.cutoff.min(cutoff);
+        if self.is_whole {
+            self.upper = self.upper.floor();
         }
+        self.cutoff = self.cutoff.min(self.due_cutoff());
     }
 
     /// Whether interval evaluation proves the point feasible.
     pub(crate) fn offer_point(&mut self, goal: &Goal, point: &[f64]) -> bool {
-        let fits = |(position, &x): (usize, &f64)| match goal.sort(position) {
-            Sort::Bool => x == 0.0 || x == 1.0,
-            Sort::Int => x.fract() == 0.0,
-            Sort::Real => x.is_finite(),
-        };
         let enclosure = goal.checker.enclose_point(point, &mut self.workspace);
-        let value = enclosure.value(1);
-        let feasible = enclosure.value(0) == TRUE
-            && enclosure.continuity(1).is_defined()
-            && point.iter().enumerate().all(fits);
+        let (truth, value) = (enclosure.value(0), enclosure.value(1));
+        let feasible = truth == TRUE && enclosure.continuity(1).is_defined() && fits(goal, point);
         if feasible {
             self.accept(value, point.to_vec(), Witness::Point);
         }
+        let is_blurred = value.width() > 0.01 * self.accuracy();
+        self.is_in_doubt =
+            truth.contains(1.0) && value.lo() < self.threshold() && (!feasible || is_blurred);
         feasible
+    }
+
+    /// Like [`offer_point`](Self::offer_point), in long arithmetic.
+    pub(crate) fn offer_precisely(
+        &mut self,
+        goal: &Goal,
+        point: &[f64],
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        let Some(tape) = goal.long_checker().filter(|_| fits(goal, point)) else { return Ok(()) };
+        budget.spend(tape.cost(BITS))?;
+        let exact: Vec<_> = point.iter().map(|&x| LongInterval::from_f64(x, BITS)).collect();
+        let enclosure = tape.enclose(&exact, BITS);
+        if enclosure.truth(0) == Some(true) && enclosure.value(1).is_bounded() {
+            self.accept(enclosure.value(1).to_interval(), point.to_vec(), Witness::Point);
+        }
+        Ok(())
     }
 
     /// Whether the simplest rationals within a relative `tolerance` of the point are feasible.
@@ -190,6 +261,15 @@ impl Incumbent {
         });
         Some(Model::from_values(values.collect::<Option<Vec<_>>>()?, goal.division))
     }
+}
+
+/// Whether each coordinate is a value of its variable's sort.
+fn fits(goal: &Goal, point: &[f64]) -> bool {
+    point.iter().enumerate().all(|(position, &x)| match goal.sort(position) {
+        Sort::Bool => x == 0.0 || x == 1.0,
+        Sort::Int => x.fract() == 0.0,
+        Sort::Real => x.is_finite(),
+    })
 }
 
 /// The value of a variable as a coordinate of a box.

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod case;
+mod excerpt;
 mod existence;
 mod fraction;
 mod gap;
@@ -9,22 +10,26 @@ mod goal;
 mod incumbent;
 mod lifted;
 mod local;
+mod objective;
 mod options;
 mod report;
+mod rescale;
 mod search;
 mod separable;
+mod symmetry;
 mod unbounded;
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use boxwood_expr::{Term, Terms};
+use boxwood_interval::environment;
 
 pub use boxwood_budget::{Budget, Exhausted};
 pub use boxwood_expr as expr;
 pub use boxwood_smt::{Model, Value};
 pub use options::{Bounder, Error, Method, Options, Splitter, Technique};
-pub use report::{Progress, Reason, Report, Statistics, Status};
+pub use report::{Motion, Progress, Reason, Report, Statistics, Status};
 
 /// An objective and the formulas that must be true. A point where the objective is undefined is
 /// not feasible.
@@ -55,8 +60,9 @@ pub fn optimize(terms: &Terms, problem: &Problem, options: &Options, budget: &Bu
     optimize_with_progress(terms, problem, options, |_| ControlFlow::Continue(()), budget)
 }
 
-/// Like [`optimize`], and calls `observer` after about every 10 to 50 ms of work. If that breaks, the
-/// search ends as if cancelled, with the bounds so far.
+/// Like [`optimize`], and calls `observer` after about every 10 to 50 ms of work, when the best
+/// point improves, and whenever the number of boxes has doubled. If that breaks, the search
+/// ends as if cancelled, with the bounds so far.
 ///
 /// # Panics
 /// As [`optimize`] does.
@@ -67,7 +73,22 @@ pub fn optimize_with_progress(
     mut observer: impl FnMut(&Progress) -> ControlFlow<()>,
     budget: &Budget,
 ) -> Report {
-    let Some(goal) = goal::Goal::new(terms, problem, options) else { return Report::unsupported() };
-    let arena = Mutex::new(goal.clone());
-    search::Search::new(&goal, &arena, options, budget, &mut observer).run()
+    environment::with_default(|| {
+        if !environment::is_default() {
+            return Report::refused(Reason::Environment);
+        }
+        let rescaled = rescale::Rescaled::new(terms, problem, options);
+        let (terms, problem) =
+            rescaled.as_ref().map_or((terms, problem), |r| (&r.terms, &r.problem));
+        let Some(goal) = goal::Goal::new(terms, problem, options, budget) else {
+            return Report::refused(Reason::Unsupported);
+        };
+        let arena = Mutex::new(goal.clone());
+        let report =
+            search::BranchAndBound::new(&goal, &arena, options, budget, &mut observer).run();
+        match rescaled {
+            Some(rescaled) => rescaled.restore(report, options),
+            None => report,
+        }
+    })
 }

@@ -85,12 +85,16 @@ choice! {
         Monotonicity "monotonicity",
         /// Narrows variables by linear programs.
         RangeReduction "range-reduction",
-        /// Looks for good points by sequential quadratic programming.
+        /// Looks for good points by local solvers, and by diving on integer variables.
         LocalSearch "local-search",
         /// Now and then asks the exact solver for a point better than the best one.
         ExactSearch "exact-search",
         /// Minimises apart the summands of the objective that no variable or constraint links.
         Separation "separation",
+        /// Bounds the objective by Taylor forms and orders of growth, and rewrites one that cancels.
+        Expansions "expansions",
+        /// Orders the variables that a permutation of the problem exchanges.
+        Symmetry "symmetry",
     }
 }
 
@@ -108,6 +112,8 @@ pub struct Error {
 pub struct Options {
     pub(crate) gap: Gap,
     pub(crate) guess: Vec<(Var, f64)>,
+    pub(crate) tightens_in_stages: bool,
+    pub(crate) minimizer_width: Option<f64>,
     pub(crate) equality_tolerance: Rational,
     pub(crate) division: Division,
     pub(crate) method: Method,
@@ -116,7 +122,7 @@ pub struct Options {
     pub(crate) frontier_bytes: usize,
     pub(crate) threads: usize,
     pub(crate) smt: boxwood_smt::Options,
-    disabled: u32,
+    pub(crate) disabled: u32,
 }
 
 impl Default for Options {
@@ -124,6 +130,8 @@ impl Default for Options {
         Self {
             gap: Gap::default(),
             guess: Vec::new(),
+            tightens_in_stages: true,
+            minimizer_width: None,
             equality_tolerance: Rational::zero(),
             division: Division::default(),
             method: Method::BranchAndBound,
@@ -170,6 +178,14 @@ impl Options {
     #[must_use]
     pub fn with_guess(mut self, guess: &[(Var, f64)]) -> Self {
         self.guess = guess.iter().copied().filter(|pair| pair.1.is_finite()).collect();
+        self
+    }
+
+    /// Once the gap is closed, also encloses [all minimisers](crate::Report::minimizers). Boxes are
+    /// split until each variable's width is at most `width` times its size, or `width` near zero.
+    #[must_use]
+    pub fn with_minimizers(mut self, width: f64) -> Self {
+        self.minimizer_width = Gap::given(width);
         self
     }
 

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use boxwood_budget::Exhausted;
+use boxwood_expr::{Rational, Var};
+use boxwood_interval::Interval;
 use boxwood_smt::Model;
 
 /// How an optimisation ended.
@@ -29,6 +31,8 @@ pub enum Reason {
     Precision,
     /// The problem has a quantifier, a formula as its objective or a number as an assertion.
     Unsupported,
+    /// The processor does not round as it should, and could not be made to.
+    Environment,
 }
 
 impl fmt::Display for Reason {
@@ -36,6 +40,7 @@ impl fmt::Display for Reason {
         match self {
             Self::Limit(limit) => limit.fmt(f),
             Self::Precision => f.write_str("the gap cannot be closed in floating point"),
+            Self::Environment => f.write_str(boxwood_interval::environment::REASON),
             Self::Unsupported => {
                 f.write_str("optimisation needs a numeric objective and quantifier-free formulas")
             }
@@ -127,6 +132,18 @@ impl Progress {
     }
 }
 
+/// The coordinate `base + scale·t^exponent` of a curve.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Motion {
+    /// The constant part.
+    pub base: Rational,
+    /// The factor of the power.
+    pub scale: Rational,
+    /// The power of the parameter.
+    pub exponent: i32,
+}
+
 /// The result of an optimisation.
 ///
 /// The optimum lies between [`lower`](Self::lower) and [`upper`](Self::upper) whatever the status.
@@ -137,13 +154,17 @@ pub struct Report {
     pub(crate) lower: f64,
     pub(crate) upper: f64,
     pub(crate) model: Option<Model>,
+    pub(crate) minimizers: Option<Vec<Vec<(Var, Interval)>>>,
+    pub(crate) curve: Option<Vec<(Var, Motion)>>,
     pub(crate) statistics: Statistics,
 }
 
 impl Report {
-    pub(crate) fn unsupported() -> Self {
+    pub(crate) fn refused(reason: Reason) -> Self {
         Self {
-            status: Status::Open(Reason::Unsupported),
+            status: Status::Open(reason),
+            minimizers: None,
+            curve: None,
             lower: f64::NEG_INFINITY,
             upper: f64::INFINITY,
             model: None,
@@ -168,8 +189,25 @@ impl Report {
 
     /// The best point proved feasible, with equations read to within their tolerance. Where a value
     /// is an enclosure, a feasible point is proved to exist inside the enclosures.
+    ///
+    /// The point attains the upper bound of a minimum, or the lower bound of a maximum. It need not
+    /// be near a minimiser: for those, see [`minimizers`](Self::minimizers).
     pub fn model(&self) -> Option<&Model> {
         self.model.as_ref()
+    }
+
+    /// Disjoint boxes that together hold every point at which the optimum is attained, if they were
+    /// [asked for](crate::Options::with_minimizers) and the gap is closed. A box may hold no such
+    /// point, or many.
+    pub fn minimizers(&self) -> Option<&[Vec<(Var, Interval)>]> {
+        self.minimizers.as_deref()
+    }
+
+    /// For an unbounded problem, a curve that is feasible for all large whole `t` and on which the
+    /// objective passes every bound, if the proof was of that form.
+    #[doc(hidden)]
+    pub fn curve(&self) -> Option<&[(Var, Motion)]> {
+        self.curve.as_deref()
     }
 
     /// The work done.

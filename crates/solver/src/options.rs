@@ -21,6 +21,7 @@ pub struct Options {
     /// The plain, the relative and the absolute gap, where they were given.
     pub(crate) given_gaps: [Option<Rational>; 3],
     pub(crate) guess: Vec<(Var, f64)>,
+    pub(crate) minimizer_width: Option<f64>,
     pub(crate) equality_tolerance: Rational,
     pub(crate) shard: Option<Shard>,
     pub(crate) room_to_certify: bool,
@@ -40,6 +41,7 @@ impl Default for Options {
             gap: Rational::ratio(1, 1_000_000),
             given_gaps: Default::default(),
             guess: Vec::new(),
+            minimizer_width: None,
             equality_tolerance: Rational::zero(),
             shard: None,
             room_to_certify: false,
@@ -128,6 +130,13 @@ impl Options {
     #[must_use]
     pub fn with_guess(self, guess: &[(Var, f64)]) -> Self {
         Self { guess: guess.to_vec(), ..self }
+    }
+
+    /// Once the gap is closed, also encloses [all minimisers](crate::Report::minimizers). Boxes are
+    /// split until each variable's width is at most `width` times its size, or `width` near zero.
+    #[must_use]
+    pub fn with_minimizers(self, width: f64) -> Self {
+        Self { minimizer_width: Some(width), ..self }
     }
 
     /// In optimisation, reads each equation `a = b` as `|a - b| <= tolerance`. The default is 0.

@@ -111,6 +111,10 @@ pub struct Report {
     /// The optima of the objectives after the first.
     #[allow(dead_code)]
     pub(crate) later_optima: Vec<Optimum>,
+    pub(crate) minimizers: Option<Vec<Vec<(Var, Interval)>>>,
+    /// The curve that proves an objective unbounded.
+    #[allow(dead_code)]
+    pub(crate) curve: Option<Vec<(Var, boxwood_optimize::Motion)>>,
     pub(crate) solutions: Option<Solutions>,
     pub(crate) refuting_points: Vec<Vec<(Var, Rational)>>,
     pub(crate) counters: Vec<(&'static str, u64)>,
@@ -124,6 +128,8 @@ impl Report {
             model: None,
             optimum: None,
             later_optima: Vec::new(),
+            minimizers: None,
+            curve: None,
             solutions: None,
             refuting_points: Vec::new(),
             counters: Vec::new(),
@@ -148,7 +154,8 @@ impl Report {
         self.reason.as_ref()
     }
 
-    /// The solution, or the best one so far.
+    /// The solution, or the best one so far. With an objective, it attains one of the
+    /// optimum's bounds, but need not be near a point where the optimum itself is attained.
     pub fn model(&self) -> Option<&Model> {
         self.model.as_ref()
     }
@@ -156,6 +163,12 @@ impl Report {
     /// The bounds on the objective, if there is one.
     pub fn optimum(&self) -> Option<&Optimum> {
         self.optimum.as_ref()
+    }
+
+    /// Disjoint boxes that together hold every point at which the optimum is attained, if they were
+    /// [asked for](crate::Options::with_minimizers) and the gap is closed.
+    pub fn minimizers(&self) -> Option<&[Vec<(Var, Interval)>]> {
+        self.minimizers.as_deref()
     }
 
     /// Boxes that hold every solution, if [all](crate::Solver::all_solutions) were asked for.

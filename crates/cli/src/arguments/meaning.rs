@@ -28,6 +28,10 @@ pub(crate) struct Meaning {
     /// Stop optimising at upper - lower <= A, in place of the default gap
     #[arg(long, value_name = "A", value_parser = non_negative)]
     absolute_gap: Option<Rational>,
+    /// Also enclose every point that attains the optimum, splitting boxes down to this width
+    #[arg(long, value_name = "WIDTH", value_parser = positive)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "1e-4")]
+    all_minimizers: Option<Rational>,
     /// In optimisation, read f = 0 as |f| <= E
     #[arg(long, value_name = "E", value_parser = non_negative, default_value = "0")]
     pub(crate) equality_tolerance: Rational,
@@ -56,6 +60,9 @@ impl Meaning {
         }
         if let Some(gap) = &self.absolute_gap {
             options = options.with_absolute_gap(gap.clone());
+        }
+        if let Some(width) = &self.all_minimizers {
+            options = options.with_minimizers(width.to_f64());
         }
         let division = match (self.division_by_zero, language) {
             (Some(DivisionByZero::Undefined), _) => Division::Undefined,

@@ -49,6 +49,7 @@ pub(crate) fn report(
     }
     if let Some(found) = report.optimum() {
         optimum::add_json(&mut json, solver, found);
+        optimum::add_minimizers(&mut json, solver, report);
     }
     if let Some(solutions) = report.solutions() {
         roots::add_json(&mut json, terms, variables, solutions);

@@ -2,7 +2,7 @@
 
 pub(crate) mod file;
 pub(crate) mod json;
-mod optimum;
+pub(crate) mod optimum;
 pub(crate) mod plain;
 mod roots;
 pub(crate) mod smtlib;

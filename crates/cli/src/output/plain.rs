@@ -22,6 +22,7 @@ pub(crate) fn details(
             |&var: &Var| format!("  {} {}", terms.name(var), value(&model.value(terms, var)));
         lines.extend(variables.iter().map(line));
     }
+    lines.extend(optimum::minimizer_lines(solver, report));
     lines
 }
 

@@ -20,9 +20,10 @@ impl Relaxation {
         for &(place, cost) in &self.objective {
             self.prices[lifted.program_columns[place]] += cost;
         }
-        let rows = self.program.rows().zip(self.program.lp.duals());
-        for ((owner, entries), dual) in rows.filter(|(_, dual)| **dual != 0.0) {
-            for &(place, coefficient) in entries {
+        let lp = &self.program.lp;
+        for (row, dual) in lp.duals().iter().enumerate().filter(|(_, dual)| **dual != 0.0) {
+            let owner = self.program.owner(row);
+            for &(place, coefficient) in lp.row(row).0 {
                 let column = lifted.program_columns[place];
                 if owner != Some(column) {
                     self.prices[column] -= dual * coefficient;
@@ -31,8 +32,8 @@ impl Relaxation {
         }
     }
 
-    /// The blame of each variable for the last relaxation. `openness` tells what share of its first
-    /// range a column still has.
+    /// The blame of each variable for the last relaxation. `openness` tells what
+    /// share of its first range a column still has.
     pub(crate) fn blame(
         &mut self,
         lifted: &Lifted,
@@ -73,7 +74,10 @@ impl Relaxation {
         for &column in &lifted.program_columns[lifted.variable_count..] {
             let width = extent(bounds[column]);
             let exact = lifted.definitions[column].enclose(&at, &mut self.workspace);
-            let error = (exact - self.values[column]).mag().min(width);
+            // Missing the definition on a side that nothing needs does no harm.
+            let (excess, sides) = (exact - self.values[column], lifted.sides[column]);
+            let matters = (sides.lower && excess.hi() > 0.0) || (sides.upper && excess.lo() < 0.0);
+            let error = if matters || excess.is_empty() { excess.mag().min(width) } else { 0.0 };
             if error > 0.0 {
                 priced[column] = (error * self.prices[column].abs()).min(1e300);
                 plain[column] = error / width * openness(column);

@@ -8,20 +8,22 @@ use std::ops::Bound;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Workspace;
-use boxwood_expr::{BinaryFunction, Node, Rational, Term, UnaryFunction, Var};
+use boxwood_expr::{BinaryFunction, Node, Rational, Term, Terms, UnaryFunction, Var};
 use boxwood_interval::{ExactInterval, Interval, Unary};
 use boxwood_poly::{Monomial, Polynomial};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Curve, Definition, Lifted, Sum};
+use super::{Curve, Definition, Lifted, Model, Sum};
 use crate::case::Case;
 use crate::geometry::narrow;
 use crate::goal::Goal;
 
 /// A factor of higher degree gets a column of its own. This bounds every recursion on monomials.
 const MAX_DEGREE: u32 = 16;
-/// So does a factor with more terms.
+/// A product of real powers may have this many, since it is taken in logarithms.
+const MAX_SIGNOMIAL: u32 = 100;
+/// A factor gets a column of its own, too, if it has more terms.
 const MAX_TERMS: usize = 1000;
 /// A term with larger coefficients is left opaque.
 const MAX_BITS: u64 = 4096;
@@ -41,9 +43,11 @@ pub(super) struct Builder<'a> {
     goal: &'a Goal,
     pub(super) shapes: IndexSet<Shape, FxBuildHasher>,
     /// The exact exponents of real powers.
-    exponents: IndexSet<Rational, FxBuildHasher>,
+    pub(super) exponents: IndexSet<Rational, FxBuildHasher>,
     definitions: Vec<Definition>,
     bounds: Vec<Interval>,
+    /// Whether each column takes whole values only.
+    is_whole: Vec<bool>,
     polynomials: FxHashMap<Term, Polynomial>,
     workspace: Workspace,
 }
@@ -61,13 +65,16 @@ impl Lifted {
             exponents: IndexSet::default(),
             definitions: case.bounds.iter().map(|_| Definition::Variable).collect(),
             bounds: case.bounds.clone(),
+            is_whole: (0..case.bounds.len()).map(|at| goal.is_discrete(at)).collect(),
             polynomials: FxHashMap::default(),
             workspace: Workspace::new(),
         };
         let roots: Vec<Term> =
             case.rows.iter().map(|row| row.term).chain([case.objective]).collect();
         let is_transparent = |term| !matches!(goal.terms.node(term), Node::Ite(..));
-        for term in goal.terms.reachable_through(&roots, is_transparent) {
+        let reached = goal.terms.reachable_through(&roots, is_transparent);
+        let inner = inner_sums(&goal.terms, &roots, &reached);
+        for term in reached.into_iter().filter(|term| !inner.contains(term)) {
             let polynomial = builder.translate(term).filter(has_small_coefficients);
             let polynomial = polynomial.unwrap_or_else(|| builder.atom(Shape::Opaque(term)));
             budget.spend(50 + 30 * polynomial.terms().len() as u64)?;
@@ -77,11 +84,27 @@ impl Lifted {
         let objective = builder.expose_convexity(objective, budget)?;
         let objective = builder.argument(&objective);
         let Some(rows) = builder.rows(case, budget)? else { return Ok(None) };
-        let Builder { definitions, mut bounds, .. } = builder;
+        let stated_columns = builder.definitions.len();
+        let row_products = builder.row_products(&rows, budget)?;
+        let Builder { definitions, mut bounds, is_whole, .. } = builder;
         let feasible =
             rows.iter().all(|&(column, range)| narrow(&mut bounds[column], range).is_some());
-        Ok(feasible.then(|| (Self::assemble(definitions, objective, rows), bounds)))
+        let model = Model { definitions, is_whole, objective, rows, stated_columns, row_products };
+        Ok(feasible.then(|| (Self::assemble(model), bounds)))
     }
+}
+
+/// The sums that are only a summand of one other. They get no polynomial of their own, which for a
+/// long chain of additions would take quadratic time.
+fn inner_sums(terms: &Terms, roots: &[Term], reached: &[Term]) -> FxHashSet<Term> {
+    let is_sum = |term: Term| matches!(terms.node(term), Node::Add(_));
+    let mut uses: FxHashMap<Term, u32> = roots.iter().map(|&root| (root, 2)).collect();
+    for &parent in reached {
+        for &child in terms.children(parent).iter().filter(|&&child| is_sum(child)) {
+            *uses.entry(child).or_default() += if is_sum(parent) { 1 } else { 2 };
+        }
+    }
+    uses.into_iter().filter(|pair| pair.1 == 1).map(|pair| pair.0).collect()
 }
 
 fn has_small_coefficients(polynomial: &Polynomial) -> bool {
@@ -128,6 +151,18 @@ impl Builder<'_> {
         column.index() < self.goal.variables.len()
     }
 
+    pub(super) fn variable_count(&self) -> usize {
+        self.goal.variables.len()
+    }
+
+    pub(super) fn is_binary(&self, column: usize) -> bool {
+        self.is_whole[column] && self.bounds[column].is_subset(Interval::new(0.0, 1.0))
+    }
+
+    pub(super) fn is_positive(&self, column: usize) -> bool {
+        self.bounds[column].lo() > 0.0
+    }
+
     pub(super) fn is_bounded(&self, column: Var) -> bool {
         self.bounds[column.index()].is_bounded()
     }
@@ -143,6 +178,14 @@ impl Builder<'_> {
                 Shape::Curve(curve, a) => Definition::Curve(curve, a),
                 Shape::Opaque(term) => Definition::Opaque(self.goal.compile(&[term])),
             };
+            let keeps_whole = match &self.shapes[column] {
+                Shape::Sum(linear) => linear.terms().iter().all(|term| term.1.is_integer()),
+                Shape::Curve(curve, _) => {
+                    matches!(curve, Curve::Plain(Unary::Powi(1..) | Unary::Abs))
+                }
+                shape => matches!(shape, Shape::Product(..)),
+            };
+            self.is_whole.push(keeps_whole && definition.operands().all(|j| self.is_whole[j]));
             self.bounds.push(definition.enclose(&self.bounds, &mut self.workspace));
             self.definitions.push(definition);
         }
@@ -188,12 +231,21 @@ impl Builder<'_> {
         if matches!(terms.node(term), Node::Ite(..)) {
             return None;
         }
+        if let Node::Add(summands) = terms.node(term) {
+            let (mut pending, mut parts) = (summands.to_vec(), Vec::new());
+            while let Some(summand) = pending.pop() {
+                match self.polynomials.get(&summand) {
+                    Some(polynomial) => parts.push(polynomial.clone()),
+                    None => pending.extend(terms.children(summand)),
+                }
+            }
+            return Some(parts.into_iter().sum());
+        }
         let operands: Vec<Polynomial> =
             terms.children(term).iter().map(|child| self.polynomials[child].clone()).collect();
         Some(match (terms.node(term), &operands[..]) {
             (Node::Number(value), _) => Polynomial::constant(value.clone()),
             (Node::Variable(variable), _) => of_column(self.goal.position(variable)),
-            (Node::Add(_), _) => operands.into_iter().sum(),
             (Node::Neg(_), [a]) => -a,
             (Node::Mul(_), [first, rest @ ..]) => rest.iter().try_fold(first.clone(), |a, b| {
                 Some(self.multiply(&a, b)).filter(has_small_coefficients)
@@ -204,6 +256,7 @@ impl Builder<'_> {
             }
             (Node::Power(_, exponent), [a]) => self.raise(a, exponent.try_into().ok()?)?,
             (Node::Unary(UnaryFunction::Log, inner), _) => self.logarithm(inner),
+            (Node::Unary(UnaryFunction::Exp, _), [a]) => self.exponential(a),
             (Node::Unary(function, _), [a]) => self.apply(Curve::Plain(function.into()), a),
             (Node::Binary(BinaryFunction::Pow, ..), [a, b]) => self.real_power(a, b)?,
             (Node::Binary(function @ (BinaryFunction::Min | BinaryFunction::Max), ..), [a, b]) => {
@@ -217,12 +270,43 @@ impl Builder<'_> {
 
     pub(super) fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Polynomial {
         let sizes = [a, b].map(|factor| factor.terms().len());
-        let stays_small = sizes[0] * sizes[1] <= MAX_TERMS && a.degree() + b.degree() <= MAX_DEGREE;
+        let is_real_power = |column: Var| {
+            matches!(self.shapes[column.index()], Shape::Curve(Curve::RealPower(..), _))
+        };
+        let is_signomial = sizes == [1, 1] && b.variables().into_iter().any(is_real_power);
+        let limit = if is_signomial { MAX_SIGNOMIAL } else { MAX_DEGREE };
+        let stays_small = sizes[0] * sizes[1] <= MAX_TERMS && a.degree() + b.degree() <= limit;
         if a.is_constant() || b.is_constant() || (sizes.contains(&1) && stays_small) {
             return a * b;
         }
         let ((s, a), (t, b)) = (self.factor(a), self.factor(b));
-        self.product(a, b).scale(&(s * t))
+        self.shifted_square(a, b).unwrap_or_else(|| self.product(a, b)).scale(&(s * t))
+    }
+
+    /// The product of two columns that differ by a constant, as a square less a constant.
+    fn shifted_square(&mut self, a: usize, b: usize) -> Option<Polynomial> {
+        let [a, b] = [a, b].map(|column| match &self.shapes[column] {
+            Shape::Sum(form) => form.clone(),
+            _ => of_column(column),
+        });
+        let half = Rational::ratio(1, 2);
+        let offset = (&a - &b).as_constant().filter(|offset| !offset.is_zero())? * &half;
+        let middle = self.sum((a + b).scale(&half));
+        Some(self.product(middle, middle) - Polynomial::constant(&offset * &offset))
+    }
+
+    /// `exp(c ln x)` is a power, whose convexity its two curves would hide.
+    fn exponential(&mut self, argument: &Polynomial) -> Polynomial {
+        if let [(monomial, exponent)] = argument.terms()
+            && let Some(logarithm) = monomial.as_var()
+            && let Shape::Curve(Curve::LN, base) = self.shapes[logarithm.index()]
+            && !exponent.is_integer()
+        {
+            let id = self.exponents.insert_full(exponent.clone()).0;
+            let curve = Curve::RealPower(Interval::from_rational(exponent), id);
+            return self.atom(Shape::Curve(curve, base));
+        }
+        self.apply(Curve::Plain(Unary::Exp), argument)
     }
 
     pub(super) fn product(&mut self, a: usize, b: usize) -> Polynomial {
@@ -280,7 +364,13 @@ impl Builder<'_> {
                 return self.apply(Curve::LN, &a) - self.atom(Shape::Curve(Curve::LN, divisor));
             }
         }
-        self.apply(Curve::LN, &self.polynomials[&argument].clone())
+        let argument = self.polynomials[&argument].clone();
+        let column = self.argument(&argument);
+        if argument.constant_term().is_one() && (self.bounds[column] - 1.0).mag() < 1e-5 {
+            // Adding 1 would round away most of so small a rest.
+            return self.apply(Curve::Plain(Unary::Ln1p), &(argument - Polynomial::one()));
+        }
+        self.atom(Shape::Curve(Curve::LN, column))
     }
 }
 

@@ -38,6 +38,27 @@ impl Curve {
         self.enclose(Interval::point(x))
     }
 
+    /// The value and two derivatives in plain floating point. The value is NaN outside the domain.
+    pub(super) fn approximate(self, x: f64) -> [f64; 3] {
+        let power =
+            |c: f64, at: &dyn Fn(f64) -> f64| [at(c), c * at(c - 1.0), c * (c - 1.0) * at(c - 2.0)];
+        match self {
+            Self::Plain(Unary::Powi(2)) => [x * x, 2.0 * x, 2.0],
+            Self::Plain(Unary::Powi(n)) => power(n.into(), &|c| x.powi(c as i32)),
+            Self::RealPower(c, _) => power(c.mid(), &|c| x.powf(c)),
+            Self::Plain(Unary::Exp) => [x.exp(); 3],
+            Self::Plain(Unary::Ln) => [x.ln(), x.recip(), -(x * x).recip()],
+            Self::Plain(Unary::Abs) => [x.abs(), x.signum(), 0.0],
+            Self::Entropy => [x * x.ln(), x.ln() + 1.0, x.recip()],
+            Self::Plain(_) => {
+                let value = self.at(x);
+                let slopes = self.derivatives(Interval::point(x), value);
+                let (slope, bend) = slopes.unwrap_or((Interval::ZERO, Interval::ZERO));
+                [value, slope, bend].map(Interval::mid)
+            }
+        }
+    }
+
     /// Encloses the members of `x` at which the function is defined and lies in `value`.
     pub(super) fn reverse(self, value: Interval, x: Interval) -> Interval {
         match self {

@@ -1,267 +1,165 @@
-//! The rows of the linear relaxation on one box.
+//! Cuts: rows that are added only once the relaxation's minimum breaks them.
 //!
-//! Slopes are chosen in floating point. Each right-hand side is then computed in intervals, for the
-//! slopes as they came out, so every row holds exactly.
+//! Each family rests on one inequality that holds for any value of its parameters. The parameters
+//! are chosen in floating point, and the coefficients are then enclosed for them.
 
-use boxwood_expr::tape::{Tape, Workspace};
+use std::sync::Arc;
+
 use boxwood_interval::{Interval, Unary};
-use boxwood_simplex::float::Lp;
 
-use super::{Curve, Definition, Lifted, Sides};
-use crate::geometry::{at_least, at_most, centre, clamp};
+use super::envelopes::{Cutter, corners};
+use super::program::{Cut, round_coefficient};
+use super::{Curve, Definition};
+use crate::geometry::{at_least, extent};
 
-/// Where the first tangents touch, as shares of the range.
-const TOUCHING: [f64; 3] = [0.1, 0.5, 0.9];
-/// The pieces on which a curve that bends both ways is compared with its chord.
-const PIECES: u32 = 8;
-
-/// A linear program that remembers what its rows say.
-#[derive(Default)]
-pub(super) struct Program {
-    pub(super) lp: Lp,
-    /// For each row, the column whose envelope it is, and where its entries end.
-    rows: Vec<(Option<usize>, usize)>,
-    entries: Vec<(usize, f64)>,
-    workspace: Workspace,
-}
-
-impl Program {
-    /// Each row's entries, with the column whose envelope it is.
-    pub(super) fn rows(&self) -> impl Iterator<Item = (Option<usize>, &[(usize, f64)])> {
-        self.rows.iter().scan(0, |start, &(owner, end)| {
-            Some((owner, &self.entries[std::mem::replace(start, end)..end]))
-        })
-    }
-}
-
-/// Appends the program's form of `Σ factor·column` to `entries`. Returns an enclosure of what is
-/// left over: constants, and the rounding of coefficients.
-pub(super) fn write_out(
-    lifted: &Lifted,
-    bounds: &[Interval],
-    combination: &[(usize, f64)],
-    entries: &mut Vec<(usize, f64)>,
-) -> Interval {
-    let mut rest = Interval::ZERO;
-    for &(column, factor) in combination {
-        let Definition::Sum(sum) = &lifted.definitions[column] else {
-            entries.push((lifted.places[column], factor));
-            continue;
-        };
-        rest += sum.constant * factor;
-        for &(column, coefficient) in &sum.terms {
-            let exact = coefficient * factor;
-            let chosen = if exact.lo().is_finite() { exact.lo() } else { 0.0 };
-            entries.push((lifted.places[column], chosen));
-            if !exact.is_point() {
-                rest += (exact - chosen) * bounds[column];
-            }
-        }
-    }
-    rest
-}
-
-pub(super) struct Cutter<'a> {
-    pub(super) lifted: &'a Lifted,
-    pub(super) bounds: &'a [Interval],
-    pub(super) program: &'a mut Program,
-}
+/// A cut must be broken by this share of the range of the column that it is for.
+const VIOLATION: f64 = 1e-4;
 
 impl Cutter<'_> {
-    /// Starts the program with the box, the rows of the case and the first envelopes.
-    pub(super) fn start(&mut self) {
-        let Program { lp, rows, entries, .. } = &mut *self.program;
-        rows.clear();
-        entries.clear();
-        lp.reset(self.lifted.dimension());
-        for (place, &column) in self.lifted.program_columns.iter().enumerate() {
-            lp.set_bounds(place, self.bounds[column].lo(), self.bounds[column].hi());
-        }
-        lp.scale_to_bounds();
-        for &(column, range) in &self.lifted.rows {
-            if !self.bounds[column].is_interior(range) {
-                self.add(None, &[(column, 1.0)], range);
-            }
-        }
-        for &column in &self.lifted.program_columns {
-            let sides = self.lifted.sides[column];
-            match self.lifted.definitions[column] {
-                Definition::Product(a, b) => self.mccormick(column, [column, a, b], sides),
-                Definition::Quotient(a, b) => {
-                    let divisor = self.bounds[b];
-                    let known = divisor.lo() >= 0.0 || divisor.hi() <= 0.0;
-                    let sides =
-                        if known { sides.flipped_if(divisor.lo() >= 0.0) } else { Sides::BOTH };
-                    self.mccormick(column, [a, column, b], sides);
-                }
-                Definition::Curve(curve, a) => {
-                    self.each_side(column, |c, side| c.envelope(curve, a, side))
-                }
-                Definition::Opaque(ref tape) => self.affine_band(column, tape),
-                Definition::Variable | Definition::Sum(_) => {}
-            }
-        }
-    }
-
-    /// Requires `Σ factor·column` to lie in `range`.
-    pub(super) fn add(
+    /// Adds a cut whose coefficients are known by enclosures. Negligible ones are dropped.
+    pub(super) fn add_enclosed(
         &mut self,
         owner: Option<usize>,
-        combination: &[(usize, f64)],
-        range: Interval,
+        terms: &[(usize, Interval)],
+        mut range: Interval,
     ) {
-        if range.is_empty() || !combination.iter().all(|term| term.1.is_finite()) {
-            return;
-        }
-        let Program { lp, rows, entries, .. } = &mut *self.program;
-        let start = entries.len();
-        let range = range - write_out(self.lifted, self.bounds, combination, entries);
-        lp.add_row(&entries[start..], range.lo(), range.hi());
-        rows.push((owner, entries.len()));
-    }
-
-    /// Adds the tangent at each argument in `values` where `wanted`, given the column and how far
-    /// its value lies beyond the curve.
-    pub(super) fn add_tangents(&mut self, values: &[f64], wanted: impl Fn(usize, f64) -> bool) {
-        for &column in &self.lifted.program_columns {
-            let Definition::Curve(curve, argument) = self.lifted.definitions[column] else {
-                continue;
-            };
-            let x = clamp(values[argument], self.bounds[argument]);
-            let excess = curve.at(x).mid() - values[column];
-            self.each_side(column, |cutter, side| {
-                let is_wanted = wanted(column, side.sign * excess);
-                if is_wanted && cutter.shape(curve, argument, side).is_some_and(|s| s.1.lo() >= 0.0)
-                {
-                    cutter.tangent(curve, argument, side, x);
-                }
-            });
-        }
-    }
-
-    fn each_side(&mut self, column: usize, mut action: impl FnMut(&mut Self, Side)) {
-        let sides = self.lifted.sides[column];
-        for (needed, sign) in [(sides.lower, 1.0), (sides.upper, -1.0)] {
-            if needed {
-                action(self, Side { column, sign });
-            }
-        }
-    }
-
-    /// The two planes of a term's affine form.
-    fn affine_band(&mut self, column: usize, tape: &Tape) {
+        let size = |&(column, c): &(usize, Interval)| c.mag() * self.bounds[column].width();
+        let largest = terms.iter().map(size).filter(|size| size.is_finite()).fold(0.0, f64::max);
         let mut combination = Vec::new();
-        let forms = tape.enclose_affine(self.bounds, &mut self.program.workspace);
-        let offset = forms.linearize(0, &mut combination);
-        combination.push((column, -1.0));
-        self.add(Some(column), &combination, -offset);
+        for term @ &(column, exact) in terms {
+            let mut chosen = 0.0;
+            if size(term) > 1e-9 * largest {
+                chosen = round_coefficient(exact, self.bounds[column], range);
+                combination.push((column, chosen));
+            }
+            range -= (exact - chosen) * self.bounds[column];
+        }
+        let cut = Arc::new(Cut { owner, combination, range });
+        self.program.add_cut(self.lifted, self.bounds, cut);
     }
 
-    /// At each corner `(p, q)`, the sign of `(a - p)(b - q)` is known.
-    fn mccormick(&mut self, owner: usize, [product, a, b]: [usize; 3], sides: Sides) {
-        let (x, y) = (self.bounds[a], self.bounds[b]);
-        let corners = [
-            (sides.lower, x.lo(), y.lo(), true),
-            (sides.lower, x.hi(), y.hi(), true),
-            (sides.upper, x.lo(), y.hi(), false),
-            (sides.upper, x.hi(), y.lo(), false),
-        ];
-        for (_, p, q, is_lower) in corners.into_iter().filter(|corner| corner.0) {
-            let corner = -Interval::point(p) * q;
-            let range = if is_lower { at_least(corner.lo()) } else { at_most(corner.hi()) };
-            self.add(Some(owner), &[(product, 1.0), (a, -q), (b, -p)], range);
-        }
-    }
-
-    /// The slope of the curve on its range, and its bend away from this side.
-    fn shape(&self, curve: Curve, argument: usize, side: Side) -> Option<(Interval, Interval)> {
-        let x = self.bounds[argument];
-        let (slope, bend) = curve.derivatives(x, curve.enclose(x)).filter(|_| !x.is_point())?;
-        Some((slope, bend * side.sign))
-    }
-
-    fn envelope(&mut self, curve: Curve, argument: usize, side: Side) {
-        let x = self.bounds[argument];
-        if curve == Curve::Plain(Unary::Floor) {
-            return self.line(argument, side, 1.0, Interval::new(-1.0, 0.0));
-        }
-        let Some((slope, bend)) = self.shape(curve, argument, side) else { return };
-        if bend.lo() >= 0.0 {
-            let middle = centre(x);
-            let points = if middle == x.mid() {
-                TOUCHING.map(|share| x.lo() + share * x.width())
-            } else {
-                [x.lo(), middle, x.hi()]
-            };
-            return points.into_iter().for_each(|point| self.tangent(curve, argument, side, point));
-        }
-        if x.is_bounded() {
-            self.chord(curve, argument, side, bend.hi());
-        }
-        if bend.hi() > 0.0 {
-            // From each end, the curve leaves no faster than its extreme slope.
-            let [first, last] =
-                if side.sign > 0.0 { [slope.lo(), slope.hi()] } else { [slope.hi(), slope.lo()] };
-            for (end, slope) in [(x.lo(), first), (x.hi(), last)] {
-                if end.is_finite() {
-                    self.line(argument, side, slope, offset(curve, slope, end));
+    /// The envelopes of a row times a variable, whose product is a sum of other columns.
+    pub(super) fn multiply_rows(&mut self, values: &[f64]) {
+        for &[product, row, variable] in &self.lifted.row_products {
+            let least = VIOLATION * extent(self.bounds[product]).min(1.0 + values[product].abs());
+            for (p, q, range) in corners(self.bounds[row], self.bounds[variable]) {
+                let combination = [(product, 1.0), (row, -q), (variable, -p)];
+                let activity: f64 = combination.iter().map(|&(j, c)| c * values[j]).sum();
+                if activity < range.lo() - least || activity > range.hi() + least {
+                    let cut = Arc::new(Cut { owner: None, combination: combination.into(), range });
+                    self.program.add_cut(self.lifted, self.bounds, cut);
                 }
             }
         }
     }
 
-    /// The tangent of a curve that bends away from this side.
-    fn tangent(&mut self, curve: Curve, argument: usize, side: Side, point: f64) {
-        let x = self.bounds[argument];
-        let value = curve.at(point);
-        let Some((exact, _)) = curve.derivatives(Interval::point(point), value) else { return };
-        if x.contains(point) {
-            // Of the two roundings, this one stays valid out to an infinite end.
-            let slope =
-                if x.hi().is_finite() == (side.sign > 0.0) { exact.hi() } else { exact.lo() };
-            let tilt = (exact - slope) * (x - point);
-            self.line(argument, side, slope, value - Interval::point(slope) * point + tilt);
+    /// `(α a + β b - γ)² >= 0`, written with the columns of `ab`, `a²` and `b²`. The best `(α, β)`
+    /// is the lesser eigenvector of the errors of those columns.
+    pub(super) fn square_pairs(&mut self, values: &[f64]) {
+        for &[product, first, second] in &self.lifted.minors {
+            let Definition::Product(a, b) = self.lifted.definitions[product] else { continue };
+            let [u, v] = [a, b].map(|j| extent(self.bounds[j]).min(1e3 * (1.0 + values[j].abs())));
+            let p = (values[first] - values[a] * values[a]) / (u * u);
+            let r = (values[second] - values[b] * values[b]) / (v * v);
+            let q = (values[product] - values[a] * values[b]) / (u * v);
+            let least = (p + r) / 2.0 - ((p - r) / 2.0).hypot(q);
+            if least < -10.0 * VIOLATION && q.abs() > VIOLATION {
+                let (alpha, beta) = if p < r { (least - r, q) } else { (q, least - p) };
+                let (alpha, beta) = (alpha / u, beta / v);
+                let gamma = alpha * values[a] + beta * values[b];
+                let [alpha, beta, gamma] = [alpha, beta, gamma].map(Interval::point);
+                let terms = [
+                    (first, alpha.sqr()),
+                    (second, beta.sqr()),
+                    (product, 2.0 * alpha * beta),
+                    (a, -2.0 * alpha * gamma),
+                    (b, -2.0 * beta * gamma),
+                ];
+                self.add_enclosed(Some(product), &terms, Interval::NON_NEGATIVE - gamma.sqr());
+            }
         }
     }
 
-    /// A line parallel to the chord. On a piece of width `h`, a curve sags past its own chord by at
-    /// most `bend·h²/8`.
-    fn chord(&mut self, curve: Curve, argument: usize, side: Side, bend: f64) {
-        let x = self.bounds[argument];
-        let slope = (curve.at(x.hi()).mid() - curve.at(x.lo()).mid()) / x.width();
-        let pieces = if bend > 0.0 { PIECES } else { 1 };
-        let (mut from, mut all) = (x.lo(), offset(curve, slope, x.lo()));
-        let mut widest = 0.0f64;
-        for piece in 1..=pieces {
-            let share = f64::from(piece) / f64::from(pieces);
-            let to = if piece == pieces { x.hi() } else { clamp(x.lo() + share * x.width(), x) };
-            all = all.hull(offset(curve, slope, to));
-            widest = widest.max(Interval::new(from, to).width());
-            from = to;
+    /// Tangent planes of convex functions of several columns, where `wanted`, given the column and
+    /// how far its value lies below the function.
+    pub(super) fn add_planes(&mut self, values: &[f64], wanted: impl Fn(usize, f64) -> bool) {
+        for &column in &self.lifted.program_columns {
+            let wanted = |exact: f64| wanted(column, exact - values[column]);
+            match self.lifted.definitions[column] {
+                _ if !self.lifted.sides[column].lower => {}
+                Definition::Curve(Curve::Plain(Unary::Sqrt), sum) => {
+                    _ = self.norm(column, sum, values, wanted);
+                }
+                Definition::Curve(Curve::LN, sum) => {
+                    _ = self.log_sum_exp(column, sum, values, wanted);
+                }
+                Definition::Quotient(square, divisor) if self.bounds[divisor].lo() >= 0.0 => {
+                    // u²/y >= 2 t u - t² y for y > 0.
+                    let Some(base) = self.base_of(square, Unary::Powi(2)) else { continue };
+                    let t = values[base] / values[divisor];
+                    if t.is_finite() && wanted(t * values[base]) {
+                        let t = Interval::point(t);
+                        let terms = [(column, Interval::ONE), (base, -2.0 * t), (divisor, t.sqr())];
+                        self.add_enclosed(Some(column), &terms, Interval::NON_NEGATIVE);
+                    }
+                }
+                _ => {}
+            }
         }
-        let sag = Interval::point(widest).sqr() * bend.max(0.0) / 8.0;
-        self.line(argument, side, slope, all - sag * side.sign);
     }
 
-    /// Requires `column - slope·argument` not to pass this side's end of `offset`.
-    fn line(&mut self, argument: usize, side: Side, slope: f64, offset: Interval) {
-        let end = if side.sign > 0.0 { offset.lo() } else { offset.hi() };
-        if end.is_finite() {
-            let range = if side.sign > 0.0 { at_least(end) } else { at_most(end) };
-            self.add(Some(side.column), &[(side.column, 1.0), (argument, -slope)], range);
+    fn base_of(&self, column: usize, function: Unary) -> Option<usize> {
+        match self.lifted.definitions[column] {
+            Definition::Curve(curve, base) if curve == Curve::Plain(function) => Some(base),
+            _ => None,
         }
     }
-}
 
-/// One envelope of a column: the lower for `sign` 1, the upper for -1.
-#[derive(Clone, Copy)]
-struct Side {
-    column: usize,
-    sign: f64,
-}
+    /// The weights `w > 0`, the columns `u` and the constant `c >= 0` of `c + Σ w f(u)`.
+    fn weighted(&self, sum: usize, function: Unary) -> Option<(Vec<(Interval, usize)>, Interval)> {
+        let Definition::Sum(sum) = &self.lifted.definitions[sum] else { return None };
+        let part = |&(column, weight): &(usize, Interval)| {
+            Some((weight, self.base_of(column, function).filter(|_| weight.lo() > 0.0)?))
+        };
+        let parts = sum.terms.iter().map(part).collect::<Option<_>>()?;
+        (sum.constant.lo() >= 0.0).then_some((parts, sum.constant))
+    }
 
-/// Encloses `f(x) - slope·x`. Where `f` is undefined it says nothing.
-fn offset(curve: Curve, slope: f64, x: f64) -> Interval {
-    let value = curve.at(x);
-    if value.is_empty() { Interval::ENTIRE } else { value - Interval::point(slope) * x }
+    /// Cauchy and Schwarz: `sqrt(c + Σ w u²) · sqrt(c + Σ w p²) >= c + Σ w p u` for any `p`.
+    fn norm(
+        &mut self,
+        column: usize,
+        sum: usize,
+        values: &[f64],
+        wanted: impl Fn(f64) -> bool,
+    ) -> Option<()> {
+        let (parts, constant) = self.weighted(sum, Unary::Powi(2))?;
+        let squares = parts.iter().map(|&(w, u)| w * Interval::point(values[u]).sqr());
+        let length = (squares.sum::<Interval>() + constant).sqrt();
+        (length.lo() > 0.0 && wanted(length.mid())).then(|| {
+            let slopes = parts.iter().map(|&(w, u)| (u, -w * values[u] / length));
+            let terms: Vec<_> = slopes.chain([(column, Interval::ONE)]).collect();
+            self.add_enclosed(Some(column), &terms, Interval::NON_NEGATIVE + constant / length);
+        })
+    }
+
+    /// `ln(c + Σ w exp(u))` is convex, so it lies above its tangent plane at any `p`.
+    fn log_sum_exp(
+        &mut self,
+        column: usize,
+        sum: usize,
+        values: &[f64],
+        wanted: impl Fn(f64) -> bool,
+    ) -> Option<()> {
+        let (parts, constant) = self.weighted(sum, Unary::Exp)?;
+        let mass = |&(w, u): &(Interval, usize)| w * Interval::point(values[u]).exp();
+        let total = parts.iter().map(mass).sum::<Interval>() + constant;
+        (total.lo() > 0.0 && total.is_bounded() && wanted(total.ln().mid())).then(|| {
+            let mut terms: Vec<_> =
+                parts.iter().map(|part| (part.1, -mass(part) / total)).collect();
+            let offset = total.ln() + terms.iter().map(|&(u, c)| c * values[u]).sum::<Interval>();
+            terms.push((column, Interval::ONE));
+            self.add_enclosed(Some(column), &terms, at_least(offset.lo()));
+        })
+    }
 }

@@ -22,6 +22,10 @@ impl Builder<'_> {
         let mut cofactors = BTreeMap::<(Var, u32), Vec<(Monomial, Rational)>>::new();
         for (monomial, coefficient) in polynomial.terms() {
             let monomial = self.cancel_reciprocals(monomial);
+            if let Some(signomial) = self.signomial(&monomial) {
+                parts.push(signomial.scale(coefficient));
+                continue;
+            }
             let is_function = |power: &&(Var, u32)| match self.shapes[power.0.index()] {
                 Shape::Curve(curve, _) => !matches!(curve, Curve::Plain(Unary::Powi(1..))),
                 _ => false,
@@ -42,6 +46,28 @@ impl Builder<'_> {
         parts.into_iter().sum()
     }
 
+    /// A long product of real powers of positive columns, as `exp(Σ c ln x)`. A chain of products
+    /// would hide that it is convex, or that a bound on it is a convex constraint.
+    fn signomial(&mut self, monomial: &Monomial) -> Option<Polynomial> {
+        let real = |column: Var| match self.shapes[column.index()] {
+            Shape::Curve(Curve::RealPower(_, id), base) => Some((base, self.exponents[id].clone())),
+            _ => None,
+        };
+        if monomial.powers().len() < 4 || monomial.variables().filter_map(real).count() < 3 {
+            return None;
+        }
+        let factors = monomial.powers().iter().map(|&(column, power)| {
+            let (base, exponent) = real(column).unwrap_or((column.index(), Rational::one()));
+            self.is_positive(base).then(|| (base, exponent * Rational::from(i64::from(power))))
+        });
+        let factors: Vec<(usize, Rational)> = factors.collect::<Option<_>>()?;
+        let logarithm =
+            |(base, exponent)| self.atom(Shape::Curve(Curve::LN, base)).scale(&exponent);
+        let exponent = factors.into_iter().map(logarithm).sum();
+        let exponent = self.sum(exponent);
+        Some(self.atom(Shape::Curve(Curve::Plain(Unary::Exp), exponent)))
+    }
+
     fn cancel_reciprocals(&self, monomial: &Monomial) -> Monomial {
         let mut result = monomial.clone();
         for &(column, _) in monomial.powers() {
@@ -58,7 +84,7 @@ impl Builder<'_> {
     fn power(&mut self, column: usize, exponent: u32) -> usize {
         let exponent = exponent as i32;
         let (base, exponent) = match self.shapes[column] {
-            _ if exponent == 1 => return column,
+            _ if exponent == 1 || self.is_binary(column) => return column,
             Shape::Curve(Curve::RECIPROCAL, base) => (base, -exponent),
             _ => (column, exponent),
         };

@@ -12,17 +12,25 @@ mod blame;
 mod build;
 mod curve;
 mod cuts;
+mod envelopes;
+mod gomory;
 mod linearize;
+mod program;
 mod propagate;
 mod relaxation;
+mod rlt;
+mod smooth;
 mod squares;
+mod tightening;
 
 use boxwood_expr::tape::{Tape, Workspace};
-use boxwood_interval::Interval;
+use boxwood_interval::{Interval, Unary};
 
 use self::curve::Curve;
+pub(crate) use self::program::WarmStart;
 pub(crate) use self::propagate::Propagator;
 pub(crate) use self::relaxation::Relaxation;
+pub(crate) use self::smooth::{Derivatives, Multipliers};
 
 /// A combination of columns, none of which is a sum itself.
 struct Sum {
@@ -86,6 +94,16 @@ impl Sides {
     }
 }
 
+/// What the builder makes of a case. [`Lifted`] describes the fields.
+struct Model {
+    definitions: Vec<Definition>,
+    is_whole: Vec<bool>,
+    objective: usize,
+    rows: Vec<(usize, Interval)>,
+    stated_columns: usize,
+    row_products: Vec<[usize; 3]>,
+}
+
 pub(crate) struct Lifted {
     /// The variables come first.
     definitions: Vec<Definition>,
@@ -93,6 +111,16 @@ pub(crate) struct Lifted {
     objective: usize,
     /// Columns with the ranges that the rows of the case give them.
     rows: Vec<(usize, Interval)>,
+    /// The range that they give the objective's column.
+    objective_row: Interval,
+    /// The columns from here on serve the products of rows alone.
+    stated_columns: usize,
+    /// Triples of a sum, a row and a variable, where the first is the product of the others.
+    row_products: Vec<[usize; 3]>,
+    /// Triples of a product and the squares of its factors.
+    minors: Vec<[usize; 3]>,
+    /// Whether each column takes whole values only.
+    is_whole: Vec<bool>,
     sides: Vec<Sides>,
     /// The columns of the linear program. Sums are written out there, and unused columns left out.
     program_columns: Vec<usize>,
@@ -105,12 +133,10 @@ pub(crate) struct Lifted {
 }
 
 impl Lifted {
-    fn assemble(
-        definitions: Vec<Definition>,
-        objective: usize,
-        rows: Vec<(usize, Interval)>,
-    ) -> Self {
-        let sides = needed_sides(&definitions, objective, &rows);
+    fn assemble(model: Model) -> Self {
+        let sides = needed_sides(&model);
+        let minors = minors(&model.definitions, &sides);
+        let Model { definitions, is_whole, objective, rows, stated_columns, row_products } = model;
         let variable_count = definitions.partition_point(|d| matches!(d, Definition::Variable));
         let is_relaxed = |c: usize| definitions[c].is_nonlinear() && sides[c] != Sides::default();
         let program_columns: Vec<usize> =
@@ -128,7 +154,13 @@ impl Lifted {
             Definition::Opaque(tape) => tape.cost(),
             _ => definition.operands().count() as u64,
         };
+        let objective_row = rows.iter().find(|row| row.0 == objective);
         Self {
+            objective_row: objective_row.map_or(Interval::ENTIRE, |row| row.1),
+            stated_columns,
+            row_products,
+            minors,
+            is_whole,
             nonlinear_variables: (0..variable_count).filter(|&v| feeds_envelope[v]).collect(),
             cost: 1 + definitions.iter().map(cost).sum::<u64>(),
             definitions,
@@ -146,6 +178,16 @@ impl Lifted {
         self.objective
     }
 
+    /// Columns with the ranges that the rows of the case give them.
+    pub(crate) fn rows(&self) -> &[(usize, Interval)] {
+        &self.rows
+    }
+
+    /// The work of evaluating every definition.
+    pub(crate) fn cost(&self) -> u64 {
+        self.cost
+    }
+
     /// The size of the linear program.
     pub(crate) fn dimension(&self) -> usize {
         self.program_columns.len()
@@ -161,17 +203,30 @@ impl Lifted {
     }
 }
 
-fn needed_sides(
-    definitions: &[Definition],
-    objective: usize,
-    rows: &[(usize, Interval)],
-) -> Vec<Sides> {
+fn minors(definitions: &[Definition], sides: &[Sides]) -> Vec<[usize; 3]> {
+    let relaxed = || definitions.iter().enumerate().filter(|(c, _)| sides[*c] != Sides::default());
+    let mut squares = vec![None; definitions.len()];
+    for (column, definition) in relaxed() {
+        if let Definition::Curve(Curve::Plain(Unary::Powi(2)), base) = *definition {
+            squares[base] = Some(column).filter(|_| sides[column].lower);
+        }
+    }
+    let minor = |(column, definition): (usize, &Definition)| match *definition {
+        Definition::Product(a, b) => Some([column, squares[a]?, squares[b]?]),
+        _ => None,
+    };
+    relaxed().filter_map(minor).collect()
+}
+
+fn needed_sides(model: &Model) -> Vec<Sides> {
+    let Model { definitions, objective, rows, row_products, .. } = model;
     let mut sides = vec![Sides::default(); definitions.len()];
     let need = |sides: &mut [Sides], column: usize, more: Sides| {
         sides[column].lower |= more.lower;
         sides[column].upper |= more.upper;
     };
-    sides[objective].lower = true;
+    sides[*objective].lower = true;
+    row_products.iter().for_each(|triple| sides[triple[0]] = Sides::BOTH);
     for &(column, range) in rows {
         need(
             &mut sides,

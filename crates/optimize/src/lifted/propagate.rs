@@ -48,6 +48,10 @@ impl Propagator {
         for (column, definition) in lifted.definitions.iter().enumerate() {
             let implied = definition.enclose(bounds, &mut self.workspace);
             narrow(&mut bounds[column], implied)?;
+            if lifted.is_whole[column] {
+                let whole = bounds[column].integers();
+                narrow(&mut bounds[column], whole)?;
+            }
             let is_partial =
                 matches!(definition, Definition::Curve(c, a) if !c.is_total_on(bounds[*a]));
             self.informs[column] = bounds[column] != implied || is_partial;

@@ -2,18 +2,30 @@
 //!
 //! Relaxing the products of a quadratic one by one loses its convexity. Completing squares, in exact
 //! arithmetic, turns it into a few squares of linear forms, which tangents relax without a gap.
+//!
+//! A large quadratic, or one that rounded data have made slightly indefinite, gets its squares from
+//! floating point. What they miss is enclosed, and bounded below by small multiples of the squares
+//! of the variables, since `|x y| <= (x² + y²)/2`. The result is then never above the polynomial,
+//! which serves as well for an objective or for a row that has only an upper end.
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Rational, Var};
+use boxwood_interval::Interval;
 use boxwood_poly::{Monomial, Polynomial};
 
 use super::build::Builder;
 
 /// The most work for one polynomial: about 30 ms.
 const WORK: u64 = 3_000_000;
+/// From this many products on, floating point is tried first.
+const MANY_PRODUCTS: usize = 150;
+/// The most variables for that.
+const MAX_VARIABLES: usize = 400;
+/// What the squares miss may be this share of the largest coefficient.
+const REMAINDER: f64 = 1e-6;
 
 impl Builder<'_> {
-    /// The same polynomial with its quadratic part as a sum of squares, if that part is convex and
+    /// The polynomial, or one just below it, with its quadratic part as a sum of squares, if that part is convex and
     /// gains by it. On an unbounded box the squares take in the linear terms too, so that interval
     /// evaluation gives a finite lower bound.
     pub(super) fn expose_convexity(
@@ -29,13 +41,22 @@ impl Builder<'_> {
             Polynomial::from_terms(wanted.cloned())
         };
         let mut quadratic = part(&[2]);
-        if !quadratic.variables().into_iter().all(|variable| self.is_bounded(variable)) {
+        let is_bounded =
+            quadratic.variables().into_iter().all(|variable| self.is_bounded(variable));
+        if !is_bounded {
             quadratic = part(&[1, 2]);
         } else if quadratic.terms().iter().all(|(monomial, _)| monomial.powers().len() == 1) {
             return Ok(polynomial);
         }
-        let completed = budget.share(WORK, |budget| complete_squares(quadratic.clone(), budget));
-        let Some((squares, rest)) = completed.or_else(|_| budget.check().map(|()| None))? else {
+        let mut completed = None;
+        if !is_bounded || quadratic.terms().len() < MANY_PRODUCTS {
+            let exact = budget.share(WORK, |budget| complete_squares(quadratic.clone(), budget));
+            completed = exact.or_else(|_| budget.check().map(|()| None))?;
+        }
+        if completed.is_none() && is_bounded {
+            completed = approximate_squares(&quadratic, budget)?;
+        }
+        let Some((squares, rest)) = completed else {
             return Ok(polynomial);
         };
         let mut parts = vec![polynomial - quadratic, rest];
@@ -47,7 +68,7 @@ impl Builder<'_> {
     }
 }
 
-/// Linear forms with positive weights.
+/// Linear forms with weights.
 type Squares = Vec<(Rational, Polynomial)>;
 
 /// Weighted squares and a linear rest that add up to a quadratic, if it is convex. The largest
@@ -71,4 +92,65 @@ fn complete_squares(
         squares.push((weight, form));
     }
     Ok(Some((squares, rest)))
+}
+
+/// Weighted squares whose sum is just below a quadratic form, if that is about convex.
+fn approximate_squares(
+    quadratic: &Polynomial,
+    budget: &Budget,
+) -> Result<Option<(Squares, Polynomial)>, Exhausted> {
+    let variables = quadratic.variables();
+    let size = variables.len();
+    if size > MAX_VARIABLES {
+        return Ok(None);
+    }
+    budget.spend((size * size) as u64)?;
+    let mut rest = vec![vec![Interval::ZERO; size]; size];
+    for (monomial, coefficient) in quadratic.terms() {
+        let places: Vec<usize> =
+            monomial.variables().map(|v| variables.partition_point(|&other| other < v)).collect();
+        let (i, j) = (places[0], places[places.len() - 1]);
+        let half = Interval::from_rational(coefficient) / 2.0;
+        rest[i][j] += half;
+        rest[j][i] += half;
+    }
+    let largest = rest.iter().flatten().map(|entry| entry.mag()).fold(0.0, f64::max);
+    let mut squares = Vec::new();
+    let exact = |x: f64| Rational::from_f64(x).unwrap_or_else(Rational::zero);
+    for _ in 0..size {
+        let diagonal = |at: &usize| rest[*at][*at].mid();
+        let pivot = (0..size).max_by(|a, b| diagonal(a).total_cmp(&diagonal(b))).unwrap_or(0);
+        let weight = diagonal(&pivot);
+        if !largest.is_finite() || (0..size).any(|at| diagonal(&at) < -REMAINDER * largest) {
+            return Ok(None);
+        } else if weight <= 1e-11 * largest {
+            break;
+        }
+        budget.spend((size * size) as u64)?;
+        let share = |entry: &Interval| {
+            Some(entry.mid() / weight).filter(|x| x.abs() > 1e-14 && x.is_finite())
+        };
+        let form: Vec<(usize, f64)> = rest[pivot]
+            .iter()
+            .enumerate()
+            .filter_map(|(at, entry)| Some((at, share(entry)?)))
+            .collect();
+        for &(i, a) in &form {
+            form.iter().for_each(|&(j, b)| rest[i][j] -= Interval::point(weight) * a * b);
+        }
+        let terms = form.iter().map(|&(at, x)| (Monomial::var(variables[at]), exact(x)));
+        squares.push((exact(weight), Polynomial::from_terms(terms)));
+    }
+    for (at, row) in rest.iter().enumerate() {
+        let others = (0..size).filter(|&other| other != at);
+        // The matrix is symmetric, though its enclosures need not be.
+        let spread: Interval = others.map(|other| row[other].abs()).sum();
+        let least = (row[at] - spread).lo();
+        if least.is_nan() || least < -REMAINDER * largest * size as f64 {
+            return Ok(None);
+        } else if least < 0.0 {
+            squares.push((exact(least), Polynomial::var(variables[at])));
+        }
+    }
+    Ok(Some((squares, Polynomial::zero())))
 }

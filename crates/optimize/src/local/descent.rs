@@ -22,10 +22,17 @@ struct Linearization {
 
 impl Local<'_> {
     /// Moves towards a local minimum, but gives up when it seems to lie above `rival`.
-    pub(crate) fn descend(&mut self, rival: f64, budget: &Budget) -> Result<(), Exhausted> {
+    pub(crate) fn descend(
+        &mut self,
+        rival: f64,
+        accuracy: f64,
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        // A tight gap shows that the objective may be small.
+        let unit = (1e7 * accuracy).min(1.0);
         let mut here = self.linearize(budget)?;
         let reach = here.objective.gradient.iter().map(|&(j, slope)| (slope * self.scale(j)).abs());
-        self.reset_metric(reach.fold(1e-8, f64::max));
+        self.reset_metric(reach.fold((1e-8 * unit).max(1e-100), f64::max));
         let mut penalties = vec![0.0f64; here.rows.len()];
         for iteration in 0..MAX_ITERATIONS {
             let gradient = self.pull_back(&here.objective.gradient);
@@ -45,7 +52,7 @@ impl Local<'_> {
             let penalty = self.penalty(here.rows.iter().map(|row| row.value), &penalties);
             let promise = share * penalty - dot(&gradient, &direction);
             let hopeless = iteration > 8 && value - 1e3 * promise.max(penalty) > rival;
-            if hopeless || promise.is_nan() || promise <= CONVERGED * value.abs().max(1.0) {
+            if hopeless || promise.is_nan() || promise <= CONVERGED * value.abs().max(unit) {
                 break;
             }
             let step = self.step_of(&direction);

@@ -1,16 +1,21 @@
 //! Local search for good feasible points, in plain floating point.
 //!
-//! Sequential quadratic programming finds a local minimum of a case. That point usually sits on
+//! Sequential quadratic programming finds a local minimum of a small case, and the method in
+//! [`interior`] one of a large case. The former's point usually sits on
 //! constraints, where rounding can put it on either side, so Newton steps then move it inside by a
 //! margin. Nothing here is trusted: the result is a candidate for the incumbent's proofs.
 
 mod descent;
+mod interior;
+mod kkt;
 mod projection;
+mod restoration;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::{Tape, Workspace};
 use boxwood_interval::Interval;
 
+pub(crate) use self::interior::{Aim, InteriorPoint, NARROW};
 use self::projection::Projection;
 use crate::case::Case;
 use crate::geometry::{clamp, extent};

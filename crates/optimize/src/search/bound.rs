@@ -1,36 +1,37 @@
 //! Narrowing one box and bounding the objective on it.
 
+use std::sync::Arc;
+
 use boxwood_budget::Exhausted;
 use boxwood_expr::tape::{Revision, TRUE};
 use boxwood_icp::internal::MAX_AFFINE_COST;
 use boxwood_interval::Interval;
 use boxwood_poly::BernsteinQuotient;
 
-use super::Search;
+use super::BranchAndBound;
 use super::frontier::Node;
-use crate::geometry::{at_most, centre, clamp, narrow, reduction};
+use crate::geometry::{at_least, at_most, centre, clamp, narrow, reduction};
 use crate::lifted::Lifted;
 use crate::{Bounder, Technique};
 
-/// The dense linear program takes the square of its dimension in memory, and the cube in time.
-const MAX_PROGRAM: usize = 1500;
 /// Propagation is repeated while some variable loses this share of its range.
 const WORTH_PROPAGATING: f64 = 0.1;
 /// A box is relaxed anew, rather than split, if its variables lost this share on average.
 const WORTH_RELAXING: f64 = 0.35;
+/// The first box is worth more effort, since all others inherit from it.
+const WORTH_RELAXING_FIRST: f64 = 0.05;
 const MAX_PASSES: u32 = 20;
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     /// Narrows the box and raises its bound. Returns its most promising point, or `None` if nothing
     /// in it lies below the cutoff.
     pub(super) fn bound(&mut self, node: &mut Node) -> Result<Option<Vec<f64>>, Exhausted> {
         let case = node.case.clone();
         let point = match &case.lifted {
             _ if !self.contract(node)? || !self.drop_dominated(node)? => None,
-            Some(lifted) if lifted.dimension() <= MAX_PROGRAM => {
-                self.bound_by_program(node, lifted)?
-            }
-            _ => self.bound_by_enclosure(node)?,
+            _ if !self.sharpen(node).map(|()| node.lower < self.incumbent.cutoff())? => None,
+            Some(lifted) => self.bound_by_program(node, lifted)?,
+            None => self.bound_by_enclosure(node)?,
         };
         Ok(point.filter(|_| node.lower < self.incumbent.cutoff()))
     }
@@ -83,7 +84,7 @@ impl Search<'_> {
         })
     }
 
-    fn centre_of(&self, node: &Node) -> Vec<f64> {
+    pub(super) fn centre_of(&self, node: &Node) -> Vec<f64> {
         node.bounds[..self.goal.variables.len()].iter().copied().map(centre).collect()
     }
 
@@ -115,6 +116,31 @@ impl Search<'_> {
         Ok(Some(point))
     }
 
+    /// Propagates, and solves the relaxation. Returns whether the box may still hold a point.
+    pub(super) fn relax(&mut self, node: &mut Node, lifted: &Lifted) -> Result<bool, Exhausted> {
+        let (allowed, objective) = (self.allowed_values(), lifted.objective());
+        let Node { case, bounds, start, .. } = node;
+        if narrow(&mut bounds[objective], allowed).is_none()
+            || !self.propagator.run(lifted, bounds, self.budget)?
+        {
+            return Ok(false);
+        }
+        if let Some((_, at)) = self.multipliers.take_if(|(own, _)| Arc::ptr_eq(own, case)) {
+            self.budget.spend(10 * lifted.cost())?;
+            let lower = lifted.lagrangian_bound(bounds, &at).lo();
+            if narrow(&mut bounds[objective], at_least(lower)).is_none() {
+                return Ok(false);
+            }
+        }
+        self.relaxation.bound(lifted, bounds, start, self.incumbent.point(), self.budget)
+    }
+
+    /// The variables at the minimum of the last relaxation, moved into the box.
+    pub(super) fn relaxed_point(&self, node: &Node) -> Option<Vec<f64>> {
+        let pairs = self.relaxation.point()?.iter().zip(&node.bounds);
+        Some(pairs.take(self.goal.variables.len()).map(|(&x, &range)| clamp(x, range)).collect())
+    }
+
     /// Alternates propagation, the linear program and range reduction while the box shrinks well.
     fn bound_by_program(
         &mut self,
@@ -123,27 +149,13 @@ impl Search<'_> {
     ) -> Result<Option<Vec<f64>>, Exhausted> {
         let mut passes = 0;
         loop {
-            let (cutoff, allowed) = (self.incumbent.cutoff(), self.allowed_values());
-            if narrow(&mut node.bounds[lifted.objective()], allowed).is_none()
-                || !self.propagator.run(lifted, &mut node.bounds, self.budget)?
-                || !self.relaxation.bound(
-                    lifted,
-                    &mut node.bounds,
-                    self.incumbent.point(),
-                    self.budget,
-                )?
-            {
+            let (cutoff, is_first) = (self.incumbent.cutoff(), self.statistics.boxes == 1);
+            if !self.relax(node, lifted)? {
                 return Ok(None);
             }
             node.lower = node.lower.max(node.bounds[lifted.objective()].lo());
-            self.current = node.lower;
-            let solved = self.relaxation.point(lifted).map(|point| {
-                point
-                    .iter()
-                    .zip(&node.bounds)
-                    .map(|(&x, &range)| clamp(x, range))
-                    .collect::<Vec<_>>()
-            });
+            self.lower_bound.hold(node.lower);
+            let solved = self.relaxed_point(node);
             let is_solved = solved.is_some();
             let point = solved.unwrap_or_else(|| self.centre_of(node));
             self.try_point(node, &point)?;
@@ -151,7 +163,9 @@ impl Search<'_> {
             let mut again = passes == 1 && self.incumbent.cutoff() < cutoff;
             if is_solved && !again && self.options.uses(Technique::RangeReduction) {
                 match self.relaxation.reduce_ranges(lifted, &mut node.bounds, self.budget)? {
-                    Some(lost) => again = lost > WORTH_RELAXING,
+                    Some(lost) => {
+                        again = lost > if is_first { WORTH_RELAXING_FIRST } else { WORTH_RELAXING }
+                    }
                     None => return Ok(None),
                 }
             }

@@ -9,21 +9,23 @@ use boxwood_expr::{Rational, Relation};
 use boxwood_icp::internal::lock;
 use boxwood_smt::{Query, Verdict};
 
-use super::Search;
+use super::BranchAndBound;
 use crate::goal::Statement;
 use crate::{Method, Technique};
 
 /// The least work for the last turn: about a second.
 const LAST_TURN: u64 = 100_000_000;
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     /// Bisects for a share of the work so far: a large one where boxes are known to do badly.
     pub(super) fn take_exact_turn(&mut self) -> Result<(), Exhausted> {
         let first_split = self.root.as_ref().and_then(|root| root.reference.get());
         let ranges = first_split.or(self.goal.bounds.as_ref()).into_iter().flatten();
         let is_boxed = ranges.take(self.goal.stated_variables).all(|range| range.is_bounded());
-        let is_stalled = self.stuck.is_some() || !is_boxed || !self.incumbent.exists();
-        self.bisect_for(self.work() / if is_stalled { 3 } else { 40 })
+        let is_stalled = self.lower_bound.has_set_aside() || !is_boxed || !self.incumbent.exists();
+        // Exact methods seldom get anywhere with dozens of variables.
+        let crowd = (self.goal.stated_variables as u64 / 8).clamp(1, 8);
+        self.bisect_for(self.work() / crowd / if is_stalled { 3 } else { 40 })
     }
 
     /// Only boxes too small to split are left. Exact checks are sure to end on polynomials alone.
@@ -91,7 +93,7 @@ impl Search<'_> {
             }
             Verdict::Unsat { .. } => {
                 let level = level.map_or(f64::INFINITY, |level| level.to_f64_down());
-                self.floor = self.floor.max(level);
+                self.lower_bound.raise(level);
             }
             _ => self.budget.check()?,
         }

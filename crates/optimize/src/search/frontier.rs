@@ -7,7 +7,9 @@ use std::sync::Arc;
 use boxwood_icp::internal::Queue;
 use boxwood_interval::Interval;
 
+use super::pseudocosts::Origin;
 use crate::case::Case;
+use crate::lifted::WarmStart;
 
 #[derive(Clone)]
 pub(super) struct Node {
@@ -17,11 +19,22 @@ pub(super) struct Node {
     pub(super) lower: f64,
     /// Whether the constraints are known to hold on the whole box.
     pub(super) is_feasible: bool,
+    /// The basis of the last relaxation of this box, or of one that holds it.
+    pub(super) start: Option<Arc<WarmStart>>,
+    pub(super) origin: Option<Origin>,
 }
 
 impl Node {
+    /// The box that holds all of a case.
+    pub(super) fn first(case: Arc<Case>) -> Self {
+        let (bounds, lower) = (case.bounds.clone().into(), f64::NEG_INFINITY);
+        Self { case, bounds, lower, is_feasible: false, start: None, origin: None }
+    }
+
+    /// Two parts of a box share their warm start.
     fn bytes(&self) -> usize {
-        size_of::<Entry>() + size_of_val(&*self.bounds)
+        let start = self.start.as_ref().map_or(0, |start| start.bytes() / 2);
+        size_of::<Entry>() + size_of_val(&*self.bounds) + start
     }
 }
 
@@ -135,6 +148,10 @@ impl Frontier {
     pub(super) fn dive_beyond(&mut self, bytes: usize) {
         let each = bytes / self.0.len();
         self.0.iter_mut().for_each(|queue| queue.byte_limit = each);
+    }
+
+    pub(super) fn clear(&mut self) {
+        while self.pop().is_some() {}
     }
 
     pub(super) fn push(&mut self, node: Node) {

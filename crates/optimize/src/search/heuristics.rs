@@ -1,13 +1,11 @@
 //! Turning promising points into proved ones, with a bounded share of the work.
 
 use boxwood_budget::Exhausted;
-use boxwood_icp::internal::lock;
+use boxwood_interval::Interval;
 
-use super::Search;
+use super::BranchAndBound;
 use super::frontier::Node;
-use crate::Technique;
-use crate::case::Case;
-use crate::existence::{Equations, Held, hold_at_bounds};
+use super::local::{MARGINS, ROUNDINGS, SPARSE_FROM};
 use crate::geometry::{centre, clamp};
 use crate::local::{Local, MAX_DIMENSION};
 
@@ -15,14 +13,8 @@ use crate::local::{Local, MAX_DIMENSION};
 const SHARE: f64 = 0.08;
 /// Its share while there is no point, or from a point that has just improved on the best.
 const EAGER_SHARE: f64 = 0.4;
-/// How far inside its constraints a point is moved, in rounding errors, until a proof succeeds.
-const MARGINS: [f64; 3] = [2.0, 100.0, 1e5];
-/// A variable within this relative distance of a bound is taken to be there.
-const AT_BOUND: f64 = 1e-7;
-/// Relative distances within which simple rationals are tried.
-const ROUNDINGS: [f64; 3] = [1e-4, 1e-7, 1e-11];
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     /// Tries a point of the box as it is, and as a start for local search if that has work left.
     pub(super) fn try_point(&mut self, node: &Node, point: &[f64]) -> Result<(), Exhausted> {
         let case = &node.case;
@@ -30,8 +22,16 @@ impl Search<'_> {
         let inside: Vec<f64> =
             point.iter().zip(&case.inner_domains).map(|(&x, &d)| clamp(x, d)).collect();
         let value = case.objective_tape.evaluate(&inside, &mut self.workspace).value(0);
-        let improved =
-            value < self.incumbent.threshold() && self.incumbent.offer_point(self.goal, &inside);
+        let upper = self.incumbent.upper();
+        if value < self.incumbent.threshold() || self.goal.is_delicate {
+            self.incumbent.offer_point(self.goal, &inside);
+            if self.incumbent.is_in_doubt() && self.precise_work <= 20_000 + self.work() / 8 {
+                let before = self.work();
+                self.incumbent.offer_precisely(self.goal, &inside, self.budget)?;
+                self.precise_work += self.work() - before;
+            }
+        }
+        let improved = self.incumbent.upper() < upper;
         let share = if self.incumbent.exists() && !improved { SHARE } else { EAGER_SHARE };
         if self.local_work as f64 > share * self.work() as f64 {
             return Ok(());
@@ -46,76 +46,25 @@ impl Search<'_> {
         self.search_locally(case, &start)
     }
 
-    pub(super) fn search_locally(&mut self, case: &Case, start: &[f64]) -> Result<(), Exhausted> {
-        if !self.options.uses(Technique::LocalSearch) || start.len() > MAX_DIMENSION {
-            return Ok(());
-        }
-        self.statistics.local_searches += 1;
-        let before = self.work();
-        let mut local = Local::new(self.goal, case, start);
-        local.descend(self.incumbent.upper(), self.budget)?;
-        let result = self.prove_near(case, &mut local);
-        self.local_work += self.work() - before;
-        result
-    }
-
-    fn prove_near(&mut self, case: &Case, local: &mut Local<'_>) -> Result<(), Exhausted> {
-        for margin in MARGINS {
-            let is_close = local.move_inside(margin, self.budget)?;
-            if !(is_close && local.objective() < self.incumbent.threshold()) {
-                return Ok(());
+    /// Searches from the caller's guess. A larger problem also starts from near the origin, since a
+    /// good point saves most of the work on its first box.
+    pub(super) fn try_first_points(&mut self, node: &Node) -> Result<(), Exhausted> {
+        let ranges = node.bounds[..self.goal.variables.len()].iter();
+        let modest =
+            |&range: &Interval| if range.width() < 1e3 { range.mid() } else { clamp(1.0, range) };
+        let plain: Vec<f64> = ranges.map(modest).collect();
+        if !self.options.guess.is_empty() {
+            let mut point = plain.clone();
+            for &(variable, value) in &self.options.guess {
+                if let Ok(at) = self.goal.variables.binary_search(&variable) {
+                    point[at] = value;
+                }
             }
-            if self.incumbent.offer_point(self.goal, local.point())
-                || self.prove_equations(case, local.point())?
-            {
-                return Ok(());
-            }
+            self.try_point(node, &point)?;
         }
-        let Self { incumbent, goal, budget, .. } = self;
-        for tolerance in ROUNDINGS {
-            incumbent.offer_rounded(goal, &case.domains, local.point(), tolerance, budget)?;
-        }
-        Ok(())
-    }
-
-    /// Whether a solution of the case's equations near `point` is proved feasible. If they resist
-    /// as they are, the variables that sit at a bound are held there, which often simplifies them.
-    fn prove_equations(&mut self, case: &Case, point: &[f64]) -> Result<bool, Exhausted> {
-        if !case.has_equation() {
-            return Ok(false);
-        }
-        if case.equations.get().is_none() {
-            _ = case.equations.set(self.simplify_equations(case, vec![None; point.len()])?);
-        }
-        let Some(Some(equations)) = case.equations.get() else { return Ok(false) };
-        let mut solution = equations.solve(self.goal, case, point, self.budget)?;
-        if solution.is_none()
-            && let Some(held) = hold_at_bounds(self.goal, case, point, AT_BOUND)
-            && held.iter().any(Option::is_some)
-            && let Some(equations) = self.simplify_equations(case, held)?
-        {
-            solution = equations.solve(self.goal, case, point, self.budget)?;
-        }
-        Ok(solution.map(|solution| self.incumbent.offer_solution(self.goal, solution)).is_some())
-    }
-
-    fn simplify_equations(&self, case: &Case, held: Held) -> Result<Option<Equations>, Exhausted> {
-        let mut goal = lock(self.arena);
-        let mark = goal.terms.mark();
-        let equations = Equations::new(&mut goal, case, held, self.budget);
-        goal.terms.truncate(mark);
-        equations
-    }
-
-    /// Searches from the caller's guess, if there is one.
-    pub(super) fn try_guess(&mut self, node: &Node) -> Result<(), Exhausted> {
-        let mut point: Vec<f64> = node.case.inner_domains.iter().map(|&d| clamp(0.0, d)).collect();
-        for &(variable, value) in &self.options.guess {
-            if let Ok(at) = self.goal.variables.binary_search(&variable) {
-                point[at] = value;
-            }
-        }
-        if self.options.guess.is_empty() { Ok(()) } else { self.try_point(node, &point) }
+        let is_wanted =
+            plain.len() >= SPARSE_FROM && self.multipliers.is_none() && !self.is_settled();
+        if is_wanted { self.search_locally(&node.case, &plain) } else { Ok(()) }
     }
 
     /// A small point that satisfies the plain comparisons, or comes close.

@@ -1,41 +1,60 @@
 //! Branch and bound.
 //!
-//! The invariant: the infimum is at least the smallest of the cutoff, the bounds of the waiting
-//! boxes, and the bounds of those too small to split. Bounding a box removes only points that are
-//! infeasible, above the cutoff or dominated by others, and splitting covers what is left. The gap is
-//! closed when no box below the cutoff remains.
+//! Bounding a box removes only points that are infeasible, above the cutoff or dominated by others,
+//! and splitting covers what is left. The *cutoff* lies one gap below the best value found, so the
+//! gap is closed when no box below it remains. [`lower`] tells what is proved on the way.
 
 mod bound;
 mod exact;
 mod frontier;
 mod heuristics;
+mod integers;
+mod local;
+mod lower;
+mod minimizers;
 mod monotonicity;
 mod parallel;
+mod pseudocosts;
+mod sharpen;
 mod split;
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use boxwood_budget::{Budget, Exhausted};
+use boxwood_expr::Relation;
 use boxwood_expr::tape::Workspace;
 use boxwood_icp::internal::lock;
 
 use self::frontier::{Frontier, Node};
+use self::lower::LowerBound;
+use self::pseudocosts::Pseudocosts;
 use crate::case::Case;
 use crate::goal::{Goal, Statement};
 use crate::incumbent::Incumbent;
-use crate::lifted::{Propagator, Relaxation};
+use crate::lifted::{Multipliers, Propagator, Relaxation};
+use crate::local::InteriorPoint;
 use crate::separable::Parts;
-use crate::{Method, Options, Progress, Reason, Report, Statistics, Status, Technique, unbounded};
+use crate::unbounded::Escape;
+use crate::{
+    Method, Options, Progress, Reason, Report, Statistics, Status, Technique, symmetry, unbounded,
+};
 
 /// Work between calls of the observer: about 10 ms.
 const REPORT_PERIOD: u64 = 1_000_000;
 /// Work before the first pause for exact methods. Later pauses come at twice the work.
 const FIRST_PAUSE: u64 = 400_000;
+/// Gaps that are closed first, each by a search of its own, if the one asked for is much tighter.
+/// Rounding can keep a tight gap open, and its search would then never reach their bounds.
+const STAGES: [f64; 5] = [1e-6, 1e-9, 1e-12, 1e-15, 0.0];
+/// From this many variables on, independent parts are looked for before the first box.
+const SEPARATE_AT_ONCE: usize = 40;
+/// Work before symmetries are looked for, and the most that this may take.
+const SYMMETRY_WORK: u64 = 3_000_000;
 /// The share of the memory limit from which the search goes depth-first.
 const MEMORY_PRESSURE: f64 = 0.7;
 
-pub(crate) struct Search<'a> {
+pub(crate) struct BranchAndBound<'a> {
     goal: &'a Goal,
     /// A copy of the goal, whose arena grows with the terms of cases and exact checks.
     arena: &'a Mutex<Goal>,
@@ -44,30 +63,39 @@ pub(crate) struct Search<'a> {
     observer: &'a mut dyn FnMut(&Progress) -> ControlFlow<()>,
     incumbent: Incumbent,
     root: Option<Arc<Case>>,
+    /// The root with its symmetries broken, once they have been looked for.
+    ordered: Option<Arc<Case>>,
     frontier: Frontier,
     /// What the box at hand was split into.
     parts: Vec<Node>,
-    /// The bound of the box at hand; `+∞` between boxes.
-    current: f64,
-    /// The least bound of the boxes that could not be split, if there were any.
-    stuck: Option<f64>,
-    /// A lower bound that does not rest on the cutoff: from the first box, or from exact checks.
-    floor: f64,
-    is_unbounded: bool,
+    lower_bound: LowerBound,
+    /// The proof that there is no lower bound.
+    escape: Option<Escape>,
     /// The independent parts of the problem, once they have been looked for.
     summands: Option<Parts>,
     /// The budget's count at the start, and the work since then at the next report and pause.
     start: u64,
     next_report: u64,
     next_pause: u64,
+    /// The boxes, rounded up to a power of two, and the improvements at the last report.
+    reported: (u64, u64),
+    /// The work spent on local search, on dives and on long arithmetic, each of which has a share.
     local_work: u64,
+    diving_work: u64,
+    precise_work: u64,
+    dives: u64,
+    /// The interior-point method for the case last searched.
+    interior_point: Option<(Arc<Case>, InteriorPoint)>,
+    /// Those of the latest best point, until a box of its case has been bounded by them.
+    multipliers: Option<(Arc<Case>, Multipliers)>,
+    pseudocosts: Pseudocosts,
     statistics: Statistics,
     relaxation: Relaxation,
     propagator: Propagator,
     workspace: Workspace,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BranchAndBound<'a> {
     pub(crate) fn new(
         goal: &'a Goal,
         arena: &'a Mutex<Goal>,
@@ -81,19 +109,25 @@ impl<'a> Search<'a> {
             options,
             budget,
             observer,
-            incumbent: Incumbent::new(options.gap),
+            incumbent: Incumbent::new(options.gap, goal.is_whole),
             root: None,
+            ordered: None,
             frontier: Frontier::new(),
             parts: Vec::new(),
-            current: f64::NEG_INFINITY,
-            stuck: None,
-            floor: f64::NEG_INFINITY,
-            is_unbounded: false,
+            lower_bound: LowerBound::NONE,
+            escape: None,
             summands: None,
             start: budget.spent(),
             next_report: 0,
+            reported: (0, 0),
             next_pause: FIRST_PAUSE,
             local_work: 0,
+            diving_work: 0,
+            precise_work: 0,
+            dives: 0,
+            interior_point: None,
+            multipliers: None,
+            pseudocosts: Pseudocosts::default(),
             statistics: Statistics::default(),
             relaxation: Relaxation::default(),
             propagator: Propagator::default(),
@@ -103,8 +137,11 @@ impl<'a> Search<'a> {
 
     pub(crate) fn run(mut self) -> Report {
         let stop = self.search().map_or_else(Reason::Limit, |()| Reason::Precision);
+        self.lower_bound.raise(self.lower());
+        self.incumbent.set_stage(0.0);
+        self.lower_bound.hold(f64::NEG_INFINITY);
         let status = match (self.is_closed(), self.incumbent.exists()) {
-            _ if self.is_unbounded => Status::Unbounded,
+            _ if self.escape.is_some() => Status::Unbounded,
             (true, true) => Status::Optimal,
             (true, false) => Status::Infeasible,
             (false, _) => Status::Open(stop),
@@ -114,8 +151,16 @@ impl<'a> Search<'a> {
             _ => (self.lower(), self.incumbent.upper()),
         };
         let (lower, upper) = self.goal.orient(lower, upper);
-        let statistics = self.statistics();
-        Report { status, lower, upper, statistics, model: self.incumbent.into_model(self.goal) }
+        let first = self.root.clone().map(Node::first).filter(|_| status == Status::Optimal);
+        let boxes = first.zip(self.options.minimizer_width);
+        let incumbent = self.incumbent.clone();
+        let minimizers = boxes.map(|(first, width)| {
+            let name = |bounds: Vec<_>| self.goal.variables.iter().copied().zip(bounds).collect();
+            self.enclose_minimizers(first, width).into_iter().map(name).collect()
+        });
+        let (statistics, model) = (self.statistics(), incumbent.into_model(self.goal));
+        let curve = self.escape.and_then(|escape| escape.curve);
+        Report { status, lower, upper, statistics, model, minimizers, curve }
     }
 
     fn statistics(&self) -> Statistics {
@@ -134,26 +179,50 @@ impl<'a> Search<'a> {
             Case::new(&mut lock(self.arena), &[formula], objective, self.options, self.budget)?;
         self.root = root.map(Arc::new);
         self.statistics.cases += 1;
-        self.current = f64::INFINITY;
-        let Some(case) = self.root.clone() else { return Ok(()) };
-        let lower = case.objective_tape.enclose(&case.bounds, &mut self.workspace).value(0).lo();
-        self.floor = lower;
-        let first = Node { bounds: case.bounds.clone().into(), case, lower, is_feasible: false };
-        self.frontier.push(first.clone());
-        self.try_guess(&first)?;
-        match self.options.method {
-            Method::BranchAndBound => {
-                self.branch_and_bound()?;
-                self.take_last_exact_turn()?;
+        let Some(first) = self.root.clone().map(Node::first) else {
+            self.lower_bound.raise(f64::INFINITY);
+            return Ok(());
+        };
+        let plain = first.case.objective_tape.enclose(&first.bounds, &mut self.workspace).value(0);
+        self.lower_bound.raise(plain.lo());
+        if self.options.method == Method::Bisection {
+            self.bisect()?;
+            return self.round_best_point();
+        }
+        let stages = &STAGES[if self.options.tightens_in_stages { 0 } else { STAGES.len() - 1 }..];
+        self.incumbent.set_stage(stages[0]);
+        if self.goal.variables.len() >= SEPARATE_AT_ONCE {
+            self.solve_apart()?;
+        }
+        self.try_first_points(&first)?;
+        for &stage in stages {
+            self.restart(self.ordered.clone().map_or_else(|| first.clone(), Node::first));
+            self.incumbent.set_stage(stage);
+            self.branch_and_bound()?;
+            self.take_last_exact_turn()?;
+            if !self.is_closed() || !self.incumbent.is_staged() {
+                break;
             }
-            Method::Bisection => self.bisect()?,
         }
         self.round_best_point()
+    }
+
+    /// Starts from the first box, with the best point and the bound so far.
+    fn restart(&mut self, first: Node) {
+        let lower = self.lower();
+        self.lower_bound = LowerBound::NONE;
+        self.lower_bound.raise(lower);
+        self.frontier.clear();
+        self.frontier.push(first);
+        self.lower_bound.release();
     }
 
     fn branch_and_bound(&mut self) -> Result<(), Exhausted> {
         while !self.is_settled() {
             self.report()?;
+            if self.ordered.is_none() && self.work() > SYMMETRY_WORK {
+                self.break_symmetries()?;
+            }
             if self.options.threads > 1 && self.work() > parallel::PHASE && self.frontier.len() > 1
             {
                 self.explore_in_parallel()?;
@@ -163,6 +232,33 @@ impl<'a> Search<'a> {
                 self.parts.drain(..).for_each(|part| self.frontier.push(part));
                 self.pause_if_due()?;
             }
+        }
+        Ok(())
+    }
+
+    /// Starts again with the variables in order, if symmetries allow that.
+    fn break_symmetries(&mut self) -> Result<(), Exhausted> {
+        self.ordered = self.root.clone();
+        if !self.options.uses(Technique::Symmetry) {
+            return Ok(());
+        }
+        let (mut goal, mut pairs) = (lock(self.arena), Vec::new());
+        let find = |budget: &Budget| symmetry::find_order(&mut goal, &mut pairs, budget);
+        self.budget.share(SYMMETRY_WORK, find).or_else(|_| self.budget.check())?;
+        let Statement { formula, objective } = goal.relaxed;
+        let mut formulas = vec![formula];
+        for &(x, y) in &pairs {
+            let [x, y] = [x, y].map(|at| goal.terms.variable(self.goal.variables[at]));
+            formulas.push(goal.terms.compare(Relation::LessEqual, x, y));
+        }
+        if !pairs.is_empty()
+            && let Some(case) =
+                Case::new(&mut goal, &formulas, objective, self.options, self.budget)?
+        {
+            let case = Arc::new(case);
+            self.statistics.cases += 1;
+            self.ordered = Some(case.clone());
+            self.restart(Node::first(case));
         }
         Ok(())
     }
@@ -188,10 +284,12 @@ impl<'a> Search<'a> {
             Some(parts) => parts,
             none => none.insert(Parts::of(self.goal, self.options, self.budget)?),
         };
-        let Some((lower, point)) = parts.advance(self.goal, work, self.budget)? else {
+        let Some((lower, point)) =
+            parts.advance(self.goal, self.incumbent.upper(), work, self.budget)?
+        else {
             return Ok(());
         };
-        self.floor = self.floor.max(lower);
+        self.lower_bound.raise(lower);
         match self.root.clone().zip(point) {
             Some((root, point)) if !self.incumbent.offer_point(self.goal, &point) => {
                 self.search_locally(&root, &point)
@@ -200,22 +298,25 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Bounds a box and splits what is left of it. After an error, `current` still covers the box.
+    /// Bounds a box and splits what is left of it. After an error, the box is still in hand.
     fn explore(&mut self, mut node: Node) -> Result<(), Exhausted> {
-        if node.lower < self.incumbent.cutoff() {
-            self.current = node.lower;
-            self.statistics.boxes += 1;
-            if let Some(point) = self.bound(&mut node)? {
-                self.split(node, &point)?;
-            }
-            self.current = f64::INFINITY;
+        if node.lower >= self.incumbent.cutoff() {
+            return Ok(());
         }
+        self.lower_bound.hold(node.lower);
+        self.statistics.boxes += 1;
+        let point = self.bound(&mut node)?;
+        if let Some(origin) = node.origin.take() {
+            let lower = if point.is_some() { node.lower } else { f64::INFINITY };
+            self.pseudocosts.observe(origin, lower, self.incumbent.cutoff());
+        }
+        if let Some(point) = point {
+            let diver = self.is_dive_due(&node, &point).then(|| node.clone());
+            self.split(node, &point)?;
+            diver.map_or(Ok(()), |node| self.dive(node, point))?;
+        }
+        self.lower_bound.release();
         Ok(())
-    }
-
-    /// Records the bound of a box that cannot be split.
-    fn give_up_on(&mut self, lower: f64) {
-        self.stuck = Some(self.stuck.map_or(lower, |old| old.min(lower)));
     }
 
     fn work(&self) -> u64 {
@@ -224,9 +325,7 @@ impl<'a> Search<'a> {
 
     /// A proved lower bound on the infimum.
     fn lower(&self) -> f64 {
-        let boxes =
-            self.frontier.lower().min(self.current).min(self.stuck.unwrap_or(f64::INFINITY));
-        let lower = boxes.min(self.incumbent.cutoff()).max(self.floor);
+        let lower = self.lower_bound.value(self.frontier.lower(), self.incumbent.cutoff());
         if self.goal.is_whole { lower.ceil() } else { lower }.min(self.incumbent.upper())
     }
 
@@ -237,11 +336,12 @@ impl<'a> Search<'a> {
     }
 
     fn is_settled(&self) -> bool {
-        self.is_unbounded || self.is_closed()
+        self.escape.is_some() || self.is_closed()
     }
 
     fn report(&mut self) -> Result<(), Exhausted> {
-        if self.work() < self.next_report {
+        let news = (self.statistics.boxes.next_power_of_two(), self.incumbent.improvements());
+        if std::mem::replace(&mut self.reported, news) == news && self.work() < self.next_report {
             return Ok(());
         }
         self.next_report = self.work() + REPORT_PERIOD;
@@ -257,14 +357,14 @@ impl<'a> Search<'a> {
     }
 
     fn test_unboundedness(&mut self) -> Result<(), Exhausted> {
-        if self.incumbent.exists() && self.lower() == f64::NEG_INFINITY {
+        if self.escape.is_none() && self.incumbent.exists() && self.lower() == f64::NEG_INFINITY {
             let proof = |budget: &Budget| {
                 let modest = self.point_near_origin()?;
                 let anchors = [self.incumbent.first_point(), &modest];
-                unbounded::is_proved(self.goal, &anchors, self.incumbent.point(), budget)
+                unbounded::prove(self.goal, &anchors, self.incumbent.point(), budget)
             };
             let proved = self.budget.share(FIRST_PAUSE + self.work() / 8, proof);
-            self.is_unbounded = proved.or_else(|_| self.budget.check().map(|()| false))?;
+            self.escape = proved.or_else(|_| self.budget.check().map(|()| None))?;
         }
         Ok(())
     }

@@ -9,7 +9,7 @@
 use boxwood_budget::Exhausted;
 use boxwood_interval::Interval;
 
-use super::Search;
+use super::BranchAndBound;
 use super::frontier::Node;
 use crate::Technique;
 use crate::case::Case;
@@ -34,11 +34,12 @@ impl Freedom {
     }
 }
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     /// Returns whether any of the box is left.
     pub(super) fn drop_dominated(&mut self, node: &mut Node) -> Result<bool, Exhausted> {
         let Node { case, bounds, .. } = node;
-        if !self.options.uses(Technique::Monotonicity) || case.movable.is_empty() {
+        let is_wanted = self.options.uses(Technique::Monotonicity) && !self.incumbent.keeps_ties();
+        if !is_wanted || case.movable.is_empty() {
             return Ok(true);
         }
         self.budget.spend(3 * (case.objective_tape.cost() + case.constraints.cost()))?;

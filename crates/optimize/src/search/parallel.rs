@@ -9,9 +9,11 @@ use std::sync::Mutex;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_icp::internal::{self as pool, lock};
+use boxwood_interval::environment;
 
-use super::Search;
+use super::BranchAndBound;
 use super::frontier::{Frontier, NodeQueue};
+use super::lower::LowerBound;
 use crate::incumbent::Incumbent;
 use crate::{Progress, Statistics};
 
@@ -23,20 +25,20 @@ type Hand<'p, 'q> = pool::Hand<'p, 'q, NodeQueue>;
 /// What a helping thread hands back besides boxes and points.
 struct Outcome {
     result: Result<(), Exhausted>,
-    current: f64,
-    stuck: Option<f64>,
+    lower_bound: LowerBound,
     statistics: Statistics,
 }
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     pub(super) fn explore_in_parallel(&mut self) -> Result<(), Exhausted> {
-        self.current = self.frontier.lower();
+        self.lower_bound.hold(self.frontier.lower());
         let mut frontier = std::mem::replace(&mut self.frontier, Frontier::new());
         let best = Mutex::new(self.incumbent.clone());
         let Self { goal, arena, options, budget, .. } = *self;
         let help = |hand: Hand<'_, '_>, budget: &Budget| {
             let mut ignore = |_: &Progress| ControlFlow::Continue(());
-            Search::new(goal, arena, options, budget, &mut ignore).help(hand, &best)
+            let search = BranchAndBound::new(goal, arena, options, budget, &mut ignore);
+            environment::with_default(|| search.help(hand, &best))
         };
         let lead = |hand: Hand<'_, '_>| self.lead(hand, &best);
         let (mut result, outcomes) =
@@ -45,15 +47,14 @@ impl Search<'_> {
         self.incumbent.adopt(&lock(&best));
         for outcome in outcomes {
             result = result.and(outcome.result);
-            self.current = self.current.min(outcome.current);
-            outcome.stuck.into_iter().for_each(|lower| self.give_up_on(lower));
+            self.lower_bound.absorb(outcome.lower_bound);
             self.statistics.add(&outcome.statistics);
         }
         result
     }
 
-    /// Takes the turn of the exact methods while the others explore. Meanwhile `current` stands
-    /// for all the waiting boxes.
+    /// Takes the turn of the exact methods while the others explore. Meanwhile all the waiting
+    /// boxes count as in hand.
     fn lead(&mut self, hand: Hand<'_, '_>, best: &Mutex<Incumbent>) -> Result<(), Exhausted> {
         self.pause_if_due()?;
         if self.is_settled() {
@@ -63,8 +64,9 @@ impl Search<'_> {
     }
 
     fn help(mut self, hand: Hand<'_, '_>, best: &Mutex<Incumbent>) -> Outcome {
+        self.incumbent = lock(best).clone();
         let result = self.serve(hand, best, u64::MAX);
-        Outcome { result, current: self.current, stuck: self.stuck, statistics: self.statistics() }
+        Outcome { result, lower_bound: self.lower_bound, statistics: self.statistics() }
     }
 
     /// Explores boxes until this thread's work reaches `until` or the phase ends.
@@ -74,7 +76,7 @@ impl Search<'_> {
         best: &Mutex<Incumbent>,
         until: u64,
     ) -> Result<(), Exhausted> {
-        self.current = f64::INFINITY;
+        self.lower_bound.release();
         self.share_point(best);
         while self.work() < until
             && let Some(node) = hand.take()

@@ -7,29 +7,43 @@ use boxwood_expr::tape::TRUE;
 use boxwood_icp::internal::lock;
 use boxwood_interval::Interval;
 
-use super::Search;
+use super::BranchAndBound;
 use super::frontier::Node;
+use super::pseudocosts::{Kind, Origin};
 use crate::Splitter;
 use crate::case::Fork;
 use crate::geometry::{at_least, at_most, centre, clamp, extent, narrow};
 
 /// How far a cut moves from the middle towards the relaxation's point.
-const PULL: f64 = 0.6;
-/// A discrete variable this close to a whole number is not split for being fractional.
-const WHOLE: f64 = 1e-6;
+const PULL: f64 = 0.3;
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     pub(super) fn split(&mut self, node: Node, point: &[f64]) -> Result<(), Exhausted> {
-        let fork = node.case.objective_fork.or_else(|| self.broken_choice(&node, point));
-        if let Some(fork) = fork {
+        if let Some(fork) = self.due_fork(&node, point) {
             return self.split_case(&node, fork);
         }
-        match (self.choose_variable(&node, point), self.open_choice(&node)) {
-            (Some(variable), _) => self.split_variable(node, variable, point[variable]),
+        if self.split_fraction(&node, point)? {
+            return Ok(());
+        }
+        match (self.choose_variable(&node), self.open_choice(&node)) {
+            (Some((column, blame)), _) => {
+                let origin = Origin { column, kind: Kind::Spatial { blame }, lower: node.lower };
+                self.split_column(
+                    node,
+                    column,
+                    point[column],
+                    Some(origin).filter(|_| blame > 0.0),
+                );
+            }
             (None, Some(fork)) => self.split_case(&node, fork)?,
-            (None, None) => self.give_up_on(node.lower),
+            (None, None) => self.lower_bound.set_aside(node.lower),
         }
         Ok(())
+    }
+
+    /// A split into cases that goes before any other.
+    pub(super) fn due_fork(&mut self, node: &Node, point: &[f64]) -> Option<Fork> {
+        node.case.objective_fork.or_else(|| self.broken_choice(node, point))
     }
 
     fn broken_choice(&mut self, node: &Node, point: &[f64]) -> Option<Fork> {
@@ -46,61 +60,68 @@ impl Search<'_> {
         open.map(Fork::Choice)
     }
 
-    fn split_case(&mut self, node: &Node, fork: Fork) -> Result<(), Exhausted> {
+    pub(super) fn split_case(&mut self, node: &Node, fork: Fork) -> Result<(), Exhausted> {
         let cases = node.case.fork(fork, &mut lock(self.arena), self.options, self.budget)?;
         for case in cases {
             self.statistics.cases += u64::from(Arc::strong_count(&case) == 1);
-            let mut bounds: Box<[Interval]> = case.bounds.clone().into();
-            let mut inherited = bounds.iter_mut().zip(&node.bounds[..self.goal.variables.len()]);
+            let mut part = Node { lower: node.lower, ..Node::first(case) };
+            let mut inherited =
+                part.bounds.iter_mut().zip(&node.bounds[..self.goal.variables.len()]);
             if inherited.all(|(range, &old)| narrow(range, old).is_some()) {
-                self.parts.push(Node { case, bounds, lower: node.lower, is_feasible: false });
+                self.parts.push(part);
             }
         }
         Ok(())
     }
 
-    fn split_variable(&mut self, node: Node, variable: usize, near: f64) {
-        let range = node.bounds[variable];
-        let (below, above) = cut(range, near, self.goal.is_discrete(variable));
+    pub(super) fn split_column(
+        &mut self,
+        node: Node,
+        column: usize,
+        near: f64,
+        origin: Option<Origin>,
+    ) {
+        let range = node.bounds[column];
+        let is_discrete = self.goal.is_discrete(column);
+        let (below, above) = cut(range, near, is_discrete);
         let mut halves = [at_least(above), at_most(below)];
         // Depth-first search takes the last one first.
         if near > below {
             halves.reverse();
         }
         for half in halves {
-            let mut part = node.clone();
-            part.bounds[variable] = range.intersect(half);
+            let mut part = Node { origin, ..node.clone() };
+            part.bounds[column] = range.intersect(half);
             self.parts.push(part);
         }
     }
 
-    /// `None` if no variable can be split.
-    fn choose_variable(&mut self, node: &Node, point: &[f64]) -> Option<usize> {
-        let scores = self.scores(node);
+    /// A variable with its share of the blame. `None` if no variable can be split.
+    fn choose_variable(&mut self, node: &Node) -> Option<(usize, f64)> {
+        let (scores, variables) = (self.scores(node), self.goal.variables.len());
         let best = |score: &dyn Fn(usize) -> f64| {
-            let can_split = |&at: &usize| is_inside(centre(node.bounds[at]), node.bounds[at]);
-            let scored = (0..point.len()).filter(can_split).map(|at| (score(at), at));
-            let best = scored.filter(|entry| entry.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
-            best.map(|entry| entry.1)
-        };
-        let fractionality =
-            |at: usize| match self.goal.is_discrete(at) && node.case.lifted.is_some() {
-                true => (point[at] - point[at].round()).abs() - WHOLE,
-                false => 0.0,
+            let can_split = |entry: &(f64, usize)| {
+                entry.0 > 0.0 && is_inside(centre(node.bounds[entry.1]), node.bounds[entry.1])
             };
+            let scored = (0..variables).map(|at| (score(at), at)).filter(can_split);
+            scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|entry| entry.1)
+        };
         // A variable far narrower than the rest waits, so that boxes shrink to points in the end.
-        let widest = (0..point.len()).map(|at| node.openness(at)).fold(0.0, f64::max);
+        let widest = (0..variables).map(|at| node.openness(at)).fold(0.0, f64::max);
         let leeway = match self.options.splitter {
             Splitter::LongestEdge => 0.0,
             // The gradient is blind to the constraints.
             Splitter::Gradient => 1e-2,
             Splitter::Violation => 1e-6,
         };
-        best(&fractionality)
-            .or_else(|| {
-                best(&|at| if node.openness(at) < leeway * widest { 0.0 } else { scores[at] })
-            })
-            .or_else(|| best(&|at| node.openness(at) + f64::MIN_POSITIVE))
+        let learns = self.options.splitter == Splitter::Violation;
+        let score = |at: usize| match scores[at] {
+            blame if blame == 0.0 || node.openness(at) < leeway * widest => 0.0,
+            blame if learns => blame * self.pseudocosts.efficacy(at),
+            score => score,
+        };
+        let blamed = best(&score).map(|at| (at, scores[at].min(1.0)));
+        blamed.or_else(|| Some((best(&|at| node.openness(at) + f64::MIN_POSITIVE)?, 0.0)))
     }
 
     /// How much the chosen splitter wants each variable; zero where it has no opinion.
@@ -117,7 +138,7 @@ impl Search<'_> {
                     scores[at] = slope.mag().min(1e100) * extent(bounds[at]);
                 }
             }
-            (Splitter::Violation, Some(lifted)) if self.relaxation.point(lifted).is_some() => {
+            (Splitter::Violation, Some(lifted)) if self.relaxation.point().is_some() => {
                 scores = self.relaxation.blame(lifted, bounds, |column| node.openness(column));
             }
             (Splitter::Violation, _) => {}

@@ -2,18 +2,28 @@
 //!
 //! A rational term is a quotient of polynomials in `t`, whose leading terms tell all. Any other is
 //! known by an interval that it eventually stays in, and by whether its size tends to infinity. A
-//! term without a germ may be undefined, or is too hard to tell.
+//! term without a germ may be undefined, or is too hard to tell. Orders of growth settle the sums
+//! and products in which infinities compete.
+//!
+//! A sine that oscillates has no limit, so `t` may be confined to a sequence. If the curve moves no
+//! integer, all that is shown holds for every large real `t`. A continuous argument that diverges
+//! then passes a given *phase*, modulo any multiple of 2 pi, at ever larger `t`. On that sequence its
+//! sine and cosine are constant, and so are those of its rational multiples.
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::{Node, Sort, Term, UnaryFunction};
+use boxwood_expr::{BinaryFunction, Node, Rational, Sort, Term, Terms, UnaryFunction};
 use boxwood_interval::{Binary, Interval, Unary};
 use boxwood_num::Sign;
 use rustc_hash::FxHashMap;
 
-use super::Motion;
+use crate::Motion;
 use crate::fraction::Fraction;
 use crate::geometry::clamp;
 use crate::goal::Goal;
+use crate::objective::growth::Growth;
+
+/// Orders of growth hold from this `t` on, or from a later one.
+const START: f64 = 1e100;
 
 #[derive(Clone)]
 struct Germ {
@@ -22,11 +32,17 @@ struct Germ {
     range: Interval,
     /// Whether the absolute value tends to infinity.
     diverges: bool,
+    growth: Growth,
 }
 
 impl Germ {
     fn within(range: Interval, diverges: bool) -> Option<Self> {
-        (!range.is_empty()).then_some(Self { exact: None, range, diverges })
+        (!range.is_empty()).then(|| Self {
+            exact: None,
+            range,
+            diverges,
+            growth: Growth::within(range, START),
+        })
     }
 
     fn truth(value: bool) -> Option<Self> {
@@ -40,7 +56,8 @@ impl Germ {
     fn rational(fraction: Fraction) -> Self {
         let leading = fraction.numerator.leading_term().zip(fraction.denominator.leading_term());
         let Some(((top, a), (bottom, b))) = leading else {
-            return Self { exact: Some(fraction), range: Interval::ZERO, diverges: false };
+            let growth = Growth::constant(Rational::zero(), START);
+            return Self { exact: Some(fraction), range: Interval::ZERO, diverges: false, growth };
         };
         let ratio = Interval::from_rational(&(a / b));
         let sign = if fraction.eventual_sign() == Sign::Negative { -1.0 } else { 1.0 };
@@ -50,7 +67,31 @@ impl Germ {
             _ if top.is_one() => ratio,
             _ => Interval::new(ratio.lo().next_down(), ratio.hi().next_up()),
         };
-        Self { diverges: top.degree() > bottom.degree(), range, exact: Some(fraction) }
+        let power = i64::from(top.degree()) - i64::from(bottom.degree());
+        let is_monomial =
+            fraction.numerator.terms().len() + fraction.denominator.terms().len() == 2;
+        let growth = match is_monomial {
+            true => Growth::new(Rational::zero(), Interval::ONE, power, START).times(&(a / b)),
+            false => {
+                let near = Interval::new(ratio.lo().next_down(), ratio.hi().next_up());
+                Growth::new(Rational::zero(), near, power, START)
+            }
+        };
+        let growth =
+            if is_monomial && power == 0 { Growth::constant(a / b, START) } else { growth };
+        Self { diverges: power > 0, range, exact: Some(fraction), growth }
+    }
+
+    /// Adds what an order of growth tells.
+    fn refined(self, growth: Option<Growth>) -> Option<Self> {
+        let Some(growth) = growth else { return Some(self) };
+        let (range, diverges) =
+            (self.range.intersect(growth.range()), self.diverges || growth.diverges());
+        (!range.is_empty()).then_some(Self { exact: None, range, diverges, growth })
+    }
+
+    fn is_nonzero(&self) -> bool {
+        self.range.mig() > 0.0 || self.vanishes() || self.growth.signs().mig() > 0.0
     }
 
     /// Whether the value tends to zero without being zero.
@@ -60,16 +101,19 @@ impl Germ {
     }
 }
 
-/// Whether, for all large whole `t`, the curve is feasible and its objective falls without bound.
+/// Whether, on a sequence of ever larger `t`, the first root is true and the second falls without
+/// bound. Without a `phase`, that is so for all large whole `t`.
 pub(super) fn descends_for_ever(
-    goal: &Goal,
+    (goal, terms): (&Goal, &Terms),
+    roots: [Term; 2],
     curve: &[Motion],
+    phase: Option<f64>,
     budget: &Budget,
 ) -> Result<bool, Exhausted> {
-    let (terms, roots) = (&goal.terms, [goal.stated.formula, goal.stated.objective]);
+    let mut pacemaker = None;
     let mut germs: FxHashMap<Term, Option<Germ>> = FxHashMap::default();
     for term in terms.reachable(&roots) {
-        budget.spend(50)?;
+        budget.spend(150)?;
         let operands: Vec<_> = terms.children(term).iter().map(|t| germs[t].as_ref()).collect();
         let germ = match terms.node(term) {
             Node::Variable(variable) => {
@@ -77,7 +121,27 @@ pub(super) fn descends_for_ever(
                 match terms.sort(variable) {
                     Sort::Bool => Germ::truth(!motion.base.is_zero()),
                     Sort::Int if !motion.is_whole() => return Ok(false),
+                    Sort::Int if phase.is_some() && !motion.scale.is_zero() => return Ok(false),
                     Sort::Int | Sort::Real => Some(Germ::rational(motion.to_fraction())),
+                }
+            }
+            Node::Compare(relation, a, b) if a == b => {
+                operands[0].and_then(|_| Germ::truth(relation.holds(Sign::Zero)))
+            }
+            node @ Node::Unary(function @ (UnaryFunction::Sin | UnaryFunction::Cos), argument) => {
+                let wave =
+                    operands[0].filter(|germ| germ.diverges && is_continuous(terms, argument));
+                let angle = phase.zip(wave).and_then(|(phase, germ)| {
+                    let first = pacemaker.get_or_insert_with(|| (argument, germ.clone()));
+                    if first.0 == argument {
+                        Some(phase.into())
+                    } else {
+                        angle(germ, &first.1, phase)
+                    }
+                });
+                match angle {
+                    Some(angle) => Germ::within(Unary::from(function).apply(angle), false),
+                    None => of_node(node, &operands, budget)?,
                 }
             }
             node => of_node(node, &operands, budget)?,
@@ -88,6 +152,29 @@ pub(super) fn descends_for_ever(
         return Ok(false);
     };
     Ok(formula.is_true() && objective.diverges && objective.range.hi() < 0.0)
+}
+
+/// Whether a term is continuous wherever it is defined.
+fn is_continuous(terms: &Terms, root: Term) -> bool {
+    terms.reachable(&[root]).into_iter().all(|term| {
+        !matches!(
+            terms.node(term),
+            Node::Ite(..)
+                | Node::Unary(UnaryFunction::Floor, _)
+                | Node::Binary(BinaryFunction::Atan2, ..)
+        )
+    })
+}
+
+/// An argument modulo 2 pi when the `first` one is at `phase`, if it is a rational multiple of that
+/// plus something bounded.
+fn angle(argument: &Germ, first: &Germ, phase: f64) -> Option<Interval> {
+    let (own, first) = (argument.exact.as_ref()?, first.exact.as_ref()?);
+    let (a, b) = (&own.numerator * &first.denominator, &first.numerator * &own.denominator);
+    let multiple = &a.leading_term()?.1 / &b.leading_term()?.1;
+    let (numerator, denominator) = (a - b.scale(&multiple), &own.denominator * &first.denominator);
+    let rest = Germ::rational(Fraction { numerator, denominator });
+    (!rest.diverges).then(|| Interval::from_rational(&multiple) * phase + rest.range)
 }
 
 fn of_node(
@@ -116,7 +203,11 @@ fn of_node(
             Germ::truth(relation.holds(gap.eventual_sign()))
         }
         (_, Some(fraction)) => Some(Germ::rational(fraction)),
-        (_, None) => by_ranges(node, &operands),
+        (_, None) => {
+            let growths: Vec<&Growth> = operands.iter().map(|germ| &germ.growth).collect();
+            by_ranges(node, &operands)
+                .and_then(|germ| germ.refined(Growth::of_node(node, &growths, START)))
+        }
     })
 }
 
@@ -134,7 +225,8 @@ fn by_ranges(node: Node<'_>, operands: &[&Germ]) -> Option<Germ> {
         (Node::And(_) | Node::Or(_), [a, ..]) => Germ::truth(a.is_true()),
         (Node::Iff(..), [a, b]) => Germ::truth(a.is_true() == b.is_true()),
         (Node::Compare(relation, ..), [a, b]) => {
-            let gap = a.range - b.range;
+            let by_growth = a.growth.sub(&b.growth).signs();
+            let gap = if by_growth.mig() > 0.0 { by_growth } else { a.range - b.range };
             let signs = [gap.lo(), clamp(0.0, gap), gap.hi()].map(|x| x.partial_cmp(&0.0));
             let truths = signs.map(|sign| sign.map(|sign| relation.holds(sign.into())));
             Germ::truth(truths[0].filter(|_| truths == [truths[0]; 3])?)
@@ -149,6 +241,7 @@ fn by_ranges(node: Node<'_>, operands: &[&Germ]) -> Option<Germ> {
         (Node::Div(..), [a, b]) if b.range.mig() > 0.0 => {
             Germ::within(a.range / b.range, a.diverges && b.range.is_bounded())
         }
+        (Node::Div(..), [a, b]) if b.is_nonzero() => Germ::within(a.range / b.range, false),
         (Node::Unary(function, _), [a]) => unary(function, a),
         (Node::Binary(function, ..), [a, b]) => {
             let function = Binary::from(function);
@@ -171,6 +264,9 @@ fn unary(function: UnaryFunction, a: &Germ) -> Option<Germ> {
     let range = Unary::from(function).apply(a.range);
     if function == Log && a.vanishes() {
         return Germ::within(range, true);
+    }
+    if function == Log && a.growth.signs().lo() > 0.0 && a.range.lo() <= 0.0 {
+        return Germ::within(range, false);
     }
     let grows = match function {
         Abs | Sqrt | Log | Sinh | Cosh | Floor => true,

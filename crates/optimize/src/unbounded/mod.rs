@@ -8,10 +8,11 @@
 mod germ;
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::Var;
+use boxwood_expr::{Node, Relation, Sort, Term, Terms, UnaryFunction, Var};
 use boxwood_num::Rational;
 use boxwood_poly::Polynomial;
 
+use crate::Motion;
 use crate::fraction::Fraction;
 use crate::goal::Goal;
 
@@ -19,13 +20,13 @@ use crate::goal::Goal;
 const FAR: f64 = 1e4;
 /// A coordinate this close to a simple number is taken to be on its way there.
 const NEAR: f64 = 1e-3;
+/// The phases at which an oscillation is looked at.
+const PHASES: u32 = 8;
 
-/// The coordinate `base + scale·t^exponent`.
-#[derive(Clone)]
-struct Motion {
-    base: Rational,
-    scale: Rational,
-    exponent: i32,
+/// A proof that there is no lower bound.
+pub(crate) struct Escape {
+    /// The curve, if all of it is feasible in the end and it moves every variable itself.
+    pub(crate) curve: Option<Vec<(Var, Motion)>>,
 }
 
 impl Motion {
@@ -47,12 +48,12 @@ impl Motion {
 }
 
 /// Tries the curves that the best point suggests. `anchors` are modest points, likely feasible.
-pub(crate) fn is_proved(
+pub(crate) fn prove(
     goal: &Goal,
     anchors: &[&[f64]],
     best: &[f64],
     budget: &Budget,
-) -> Result<bool, Exhausted> {
+) -> Result<Option<Escape>, Exhausted> {
     let joint = (1..=3)
         .map(|degree| power_laws(best, degree))
         .chain(anchors.iter().map(|anchor| ray(anchor, best)));
@@ -60,12 +61,50 @@ pub(crate) fn is_proved(
         .into_iter()
         .chain(anchors.iter().copied())
         .flat_map(|point| (0..point.len()).flat_map(move |moving| along_one_axis(point, moving)));
+    budget.spend(goal.terms.len() as u64)?;
+    let (mut terms, stated) = (goal.terms.clone(), [goal.stated.formula, goal.stated.objective]);
+    let roots = eliminate_defined(&mut terms, stated, budget)?;
+    let is_wave =
+        |term| matches!(terms.node(term), Node::Unary(UnaryFunction::Sin | UnaryFunction::Cos, _));
+    let waves = if terms.reachable(&roots).into_iter().any(is_wave) { PHASES } else { 0 };
+    let phases = (0..waves).map(|k| Some(std::f64::consts::TAU * f64::from(k) / f64::from(PHASES)));
+    let phases: Vec<Option<f64>> = [None].into_iter().chain(phases).collect();
+    let forms = if roots == stated { vec![stated] } else { vec![stated, roots] };
     for curve in joint.chain(single) {
-        if germ::descends_for_ever(goal, &curve, budget)? {
-            return Ok(true);
+        for (&roots, &phase) in forms.iter().flat_map(|form| phases.iter().map(move |p| (form, p)))
+        {
+            if germ::descends_for_ever((goal, &terms), roots, &curve, phase, budget)? {
+                let named = goal.variables.iter().copied().zip(curve).take(goal.stated_variables);
+                let is_plain = roots == stated && phase.is_none();
+                return Ok(Some(Escape { curve: is_plain.then(|| named.collect()) }));
+            }
         }
     }
-    Ok(false)
+    Ok(None)
+}
+
+/// Replaces each real variable that an equation `y = t` defines by `t`, which need not be rational.
+/// The equation becomes `t = t`, which still requires `t` to be defined.
+fn eliminate_defined(
+    terms: &mut Terms,
+    mut roots: [Term; 2],
+    budget: &Budget,
+) -> Result<[Term; 2], Exhausted> {
+    loop {
+        budget.spend(20 * terms.reachable(&roots).len() as u64)?;
+        let facts = terms.conjuncts(&roots[..1]).into_iter();
+        let sides = facts.flat_map(|fact| match terms.node(fact) {
+            Node::Compare(Relation::Equal, a, b) => vec![(a, b), (b, a)],
+            _ => Vec::new(),
+        });
+        let definition = |(side, value): (Term, Term)| {
+            let variable = terms.as_variable(side).filter(|&v| terms.sort(v) == Sort::Real)?;
+            (!terms.free_variables(&[value]).contains(&variable)).then_some((variable, value))
+        };
+        let Some((variable, value)) = sides.filter_map(definition).next() else { return Ok(roots) };
+        let replaced = terms.substitute_all(&roots, |other| (other == variable).then_some(value));
+        roots = [replaced[0], replaced[1]];
+    }
 }
 
 fn simple(x: f64, tolerance: f64) -> Rational {

@@ -1,7 +1,9 @@
 //! Optimisation through the public interface.
 
+mod delicate;
 mod known;
 mod limits;
+mod models;
 mod random;
 
 use boxwood_budget::Budget;

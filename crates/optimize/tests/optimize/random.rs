@@ -2,7 +2,7 @@
 //! be feasible with the reported value, both by the exact evaluator of the SMT crate.
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::tape::{Tape, Workspace};
+use boxwood_expr::tape::{LongInterval, LongTape, Tape, Workspace};
 use boxwood_expr::{Context, Division, Expr, Rational, Term, Terms, Var};
 use boxwood_interval::Interval;
 use boxwood_optimize::{Bounder, Options, Problem, Report, Splitter, Status, Technique, optimize};
@@ -90,6 +90,16 @@ fn value_in(
     Ok(evaluate(objective)?.filter(|_| is_feasible).and_then(|value| value.enclosure()))
 }
 
+/// The same for a rational point so close to a boundary that doubles cannot tell its side.
+fn long_value_in(model: &Model, terms: &Terms, roots: [Term; 2]) -> Option<Interval> {
+    let exact =
+        |at| Some(LongInterval::from_rational(model.get(Var::new(at))?.as_rational()?, 999));
+    let tape = LongTape::compile(terms, &roots, Division::Undefined).unwrap();
+    let enclosure = tape.enclose(&[exact(0)?, exact(1)?], 999);
+    let is_feasible = enclosure.truth(0) == Some(true) && enclosure.value(1).is_bounded();
+    is_feasible.then(|| enclosure.value(1).to_interval())
+}
+
 /// The best point of a grid, found in floating point.
 fn best_sample(terms: &Terms, roots: [Term; 2]) -> Option<Model> {
     let tape = Tape::compile(terms, &roots, Division::Undefined).unwrap();
@@ -111,6 +121,7 @@ fn check(report: &Report, terms: &Terms, roots: [Term; 2], seed: u64) {
         assert!(report.lower() <= sampled.hi(), "seed {seed}: {} > {sampled}", report.lower());
     }
     if let Some(Ok(reported)) = report.model().map(value) {
+        let reported = reported.or_else(|| long_value_in(report.model()?, terms, roots));
         let reported = reported.unwrap_or_else(|| panic!("seed {seed}: infeasible model"));
         let is_reached = report.status() == Status::Unbounded || reported.lo() <= report.upper();
         assert!(is_reached, "seed {seed}: the value is not reached");

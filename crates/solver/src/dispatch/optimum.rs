@@ -46,6 +46,8 @@ impl Job<'_> {
         Report {
             optimum,
             model: found.model().cloned(),
+            minimizers: found.minimizers().map(<[_]>::to_vec),
+            curve: found.curve().map(<[_]>::to_vec),
             counters: found.statistics().counters(),
             ..report
         }
@@ -65,6 +67,9 @@ impl Options {
         let share = if self.room_to_certify { 0.5 } else { 1.0 };
         for (set, gap) in setters.into_iter().zip(gaps) {
             options = set(options, gap.map_or(0.0, |gap| share * gap.to_f64_down()));
+        }
+        if let Some(width) = self.minimizer_width {
+            options = options.with_minimizers(width);
         }
         if !self.guess.is_empty() {
             options = options.with_guess(&self.guess);
