@@ -20,7 +20,7 @@ use crate::{Progress, Statistics};
 /// The calling thread's work in one phase: about 50 ms. No thread starts before this much is done.
 pub(super) const PHASE: u64 = 4_000_000;
 
-type Hand<'p, 'q> = pool::Hand<'p, 'q, NodeQueue>;
+type Worker<'p, 'q> = pool::Worker<'p, 'q, NodeQueue>;
 
 /// What a helping thread hands back besides boxes and points.
 struct Outcome {
@@ -35,12 +35,12 @@ impl BranchAndBound<'_> {
         let mut frontier = std::mem::replace(&mut self.frontier, Frontier::new());
         let best = Mutex::new(self.incumbent.clone());
         let Self { goal, arena, options, budget, .. } = *self;
-        let help = |hand: Hand<'_, '_>, budget: &Budget| {
+        let help = |worker: Worker<'_, '_>, budget: &Budget| {
             let mut ignore = |_: &Progress| ControlFlow::Continue(());
             let search = BranchAndBound::new(goal, arena, options, budget, &mut ignore);
-            environment::with_default(|| search.help(hand, &best))
+            environment::with_default(|| search.help(worker, &best))
         };
-        let lead = |hand: Hand<'_, '_>| self.lead(hand, &best);
+        let lead = |worker: Worker<'_, '_>| self.lead(worker, &best);
         let (mut result, outcomes) =
             pool::share(frontier.queues(options.threads), budget, lead, help);
         self.frontier = frontier;
@@ -55,34 +55,34 @@ impl BranchAndBound<'_> {
 
     /// Takes the turn of the exact methods while the others explore. Meanwhile all the waiting
     /// boxes count as in hand.
-    fn lead(&mut self, hand: Hand<'_, '_>, best: &Mutex<Incumbent>) -> Result<(), Exhausted> {
+    fn lead(&mut self, worker: Worker<'_, '_>, best: &Mutex<Incumbent>) -> Result<(), Exhausted> {
         self.pause_if_due()?;
         if self.is_settled() {
             return Ok(());
         }
-        self.serve(hand, best, self.work() + PHASE)
+        self.serve(worker, best, self.work() + PHASE)
     }
 
-    fn help(mut self, hand: Hand<'_, '_>, best: &Mutex<Incumbent>) -> Outcome {
+    fn help(mut self, worker: Worker<'_, '_>, best: &Mutex<Incumbent>) -> Outcome {
         self.incumbent = lock(best).clone();
-        let result = self.serve(hand, best, u64::MAX);
+        let result = self.serve(worker, best, u64::MAX);
         Outcome { result, lower_bound: self.lower_bound, statistics: self.statistics() }
     }
 
     /// Explores boxes until this thread's work reaches `until` or the phase ends.
     fn serve(
         &mut self,
-        mut hand: Hand<'_, '_>,
+        mut worker: Worker<'_, '_>,
         best: &Mutex<Incumbent>,
         until: u64,
     ) -> Result<(), Exhausted> {
         self.lower_bound.release();
         self.share_point(best);
         while self.work() < until
-            && let Some(node) = hand.take()
+            && let Some(node) = worker.take()
         {
             let result = self.explore(node);
-            hand.finish(self.parts.drain(..));
+            worker.finish(self.parts.drain(..));
             self.share_point(best);
             result?;
         }
