@@ -18,7 +18,7 @@ macro_rules! convert {
 }
 
 convert!(boxwood_smt::Verdict { Sat => Sat, DeltaSat => DeltaSat, Unsat => Unsat });
-convert!(boxwood_exists_forall::Verdict { Sat => Sat, Unsat => Unsat });
+convert!(boxwood_exists_forall::Verdict { Sat => Sat, DeltaSat => DeltaSat, Unsat => Unsat });
 convert!(boxwood_cad::Verdict { Satisfiable => Sat, Infeasible => Unsat });
 convert!(boxwood_icp::Verdict { Satisfiable => Sat, DeltaSatisfiable => DeltaSat, Infeasible => Unsat });
 convert!(boxwood_icp::solver::Verdict { Satisfiable => Sat, Accepted => Sat, Infeasible => Unsat });

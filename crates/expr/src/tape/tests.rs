@@ -260,6 +260,54 @@ fn division_by_zero_follows_the_chosen_meaning() {
 }
 
 #[test]
+fn long_runs_agree_with_runs_in_doubles() {
+    let (mut bounded, mut smooth, mut workspace) = (0, 0, Workspace::new());
+    for seed in 0..1500 {
+        let mut generator = Generator::new(seed);
+        let term = if seed % 3 == 0 { generator.formula(2) } else { generator.number(3) };
+        let tape = generator.compile(term);
+        let long_tape = LongTape::compile(&generator.terms, &[term], Division::Undefined).unwrap();
+        let bounds = generator.bounds();
+        let point: Vec<Interval> = generator.point(&bounds).into_iter().map(Into::into).collect();
+        let mut short = tape.enclose(&point, &mut workspace);
+        for sides in [&point, &bounds] {
+            let sides: Vec<_> =
+                sides.iter().map(|&x| LongInterval::from_interval(x, 128)).collect();
+            let run = long_tape.enclose(&sides, 128);
+            if !run.value(0).is_bounded() {
+                continue;
+            }
+            bounded += 1;
+            assert!(!run.value(0).to_interval().is_disjoint(short.value(0)), "seed {seed}");
+            let gradient = run.gradient(0);
+            if tape.slots() == long_tape.slots() && gradient.iter().all(LongInterval::is_bounded) {
+                smooth += 1;
+                for (long, &short) in gradient.iter().zip(short.gradient(0)) {
+                    assert!(!long.to_interval().is_disjoint(short), "seed {seed}");
+                }
+            }
+        }
+    }
+    assert!(bounded > 1500 && smooth > 500, "{bounded} bounded, {smooth} smooth");
+}
+
+#[test]
+fn a_long_run_tells_apart_constants_that_share_their_doubles() {
+    let mut terms = Terms::new();
+    let x = terms.declare("x", Sort::Real);
+    let x = terms.variable(x);
+    let near_third = Rational::ratio(333_333_333_333_333_333, 1_000_000_000_000_000_000);
+    let [a, b] = [near_third, Rational::ratio(1, 3)].map(|exponent| {
+        let exponent = terms.number(exponent);
+        terms.binary(BinaryFunction::Pow, x, exponent)
+    });
+    let less = terms.compare(Relation::Less, a, b);
+    let tape = LongTape::compile(&terms, &[less], Division::Undefined).unwrap();
+    let truth = |x: f64| tape.enclose(&[LongInterval::from_f64(x, 128)], 128).truth(0);
+    assert_eq!([2.0, 0.5, -1.0].map(truth), [Some(true), Some(false), None]);
+}
+
+#[test]
 fn a_quantifier_is_refused() {
     let context = Context::new();
     let x = context.real("x");
