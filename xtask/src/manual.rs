@@ -24,4 +24,4 @@ macro_rules! pages {
 #[doc = include_str!("released/examples-0.1.0.md")]
 mod released_examples {}
 
-pages!(certificates "certificates.md", crates "crates.md", eliminate "eliminate.md", exists_forall "exists-forall.md");
+pages!(certificates "certificates.md", crates "crates.md", eliminate "eliminate.md", functions "functions.md", exists_forall "exists-forall.md");
