@@ -11,7 +11,7 @@ use crate::boxes::clamp;
 use crate::{Row, System};
 
 const MAX_SWEEPS: usize = 24;
-/// How far inside an inequality a step aims: this share of the violation, plus a constant.
+/// How far inside an inequality a step aims: this share of the violation, plus that of the row's scale.
 const OVERSHOOT: (f64, f64) = (0.2, 1e-10);
 /// A sweep that leaves more than this share of the least violation so far has stalled.
 const STALL: f64 = 0.95;
@@ -59,10 +59,23 @@ pub(super) fn descend(
     Ok(least)
 }
 
+/// The unit in which a coordinate is measured, so that steps do not depend on the user's. Widths of
+/// an ordinary size all count as 1.
+fn unit(range: Interval) -> f64 {
+    match range.width() {
+        width if width < 1e-3 => width,
+        width if (1e3..1e12).contains(&width) => width / 1e3,
+        _ => 1.0,
+    }
+}
+
 fn project(row: &Row, point: &mut [f64], within: &[Interval], workspace: &mut Workspace) {
     let mut evaluation = row.tape().evaluate(point, workspace);
     let (value, hull) = (evaluation.value(0), row.target().hull());
-    let margin = OVERSHOOT.0 * distance(row, value) + OVERSHOOT.1;
+    let (slots, gradient) = (row.tape().slots(), evaluation.gradient(0));
+    let spans = slots.iter().zip(gradient).map(|(&slot, slope)| slope.abs() * unit(within[slot]));
+    let scale = Some(spans.sum::<f64>()).filter(|&scale| scale < 1.0).unwrap_or(1.0);
+    let margin = OVERSHOOT.0 * distance(row, value) + OVERSHOOT.1 * scale;
     let change = match (hull.lo().is_finite(), hull.hi().is_finite()) {
         (true, true) => clamp(value, hull) - value,
         (true, false) => (hull.lo() + margin - value).max(0.0),
@@ -72,16 +85,15 @@ fn project(row: &Row, point: &mut [f64], within: &[Interval], workspace: &mut Wo
     if change == 0.0 || !change.is_finite() {
         return;
     }
-    let (slots, gradient) = (row.tape().slots(), evaluation.gradient(0));
     // A coordinate that is against its bound takes no part in the step.
     let slope = |at: usize, point: &[f64]| {
         let (x, range) = (point[slots[at]], within[slots[at]]);
         let end = if gradient[at] * change > 0.0 { range.hi() } else { range.lo() };
-        if x == end { 0.0 } else { gradient[at] }
+        if x == end { 0.0 } else { gradient[at] * unit(range) }
     };
     let length = change / (0..slots.len()).map(|at| slope(at, point).powi(2)).sum::<f64>();
     for (at, &slot) in slots.iter().enumerate() {
-        let moved = point[slot] + length * slope(at, point);
+        let moved = point[slot] + length * slope(at, point) * unit(within[slot]);
         if moved.is_finite() {
             point[slot] = clamp(moved, within[slot]);
         }

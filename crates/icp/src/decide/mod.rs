@@ -27,6 +27,8 @@ use proof::Prover;
 
 /// The relative width below which an interval is not split.
 const MIN_WIDTH: f64 = 1e-12;
+/// Below this relative width of a domain, `MIN_WIDTH` is relative to the size of its numbers.
+const SMALL_DOMAIN: f64 = 1e-3;
 /// One undecided box rules out a refutation; after this many a proof of a solution is not expected.
 const MAX_UNDECIDED: u64 = 2000;
 /// With more intervals than this in the open boxes, the deepest box goes first, which bounds memory.
@@ -215,7 +217,16 @@ impl Decider {
             return Ok(None);
         }
         let wide = (0..bounds.len()).filter(|&at| relative_width(bounds[at]) > MIN_WIDTH);
-        let variable = self.smear.choose(wide, bounds, budget);
+        // A variable whose whole domain is tiny is split only when no other can be.
+        let domain = &self.problem.inner;
+        let small = (0..bounds.len()).filter(|&at| {
+            relative_width(domain[at]) < SMALL_DOMAIN
+                && bounds[at].width() > MIN_WIDTH * domain[at].mag()
+        });
+        let variable = self
+            .smear
+            .choose(wide, bounds, budget)
+            .or_else(|| self.smear.choose(small, bounds, budget));
         if variable.is_none() || self.prover.is_due(self.spent) {
             let solution =
                 self.prover.search(&mut self.problem, bounds, variable.is_none(), budget)?;

@@ -88,6 +88,17 @@ impl Prover {
         }
         let mut point: Vec<f64> =
             bounds.iter().zip(inner).map(|(&range, &inner)| clamp(centre(range), inner)).collect();
+        // A centre is often a point of symmetry, where no gradient leads anywhere. So some
+        // searches start from scattered points.
+        if self.searches.is_multiple_of(3) {
+            let mut share = 0.0;
+            for ((x, range), &inner) in point.iter_mut().zip(bounds).zip(inner) {
+                if range.width().is_finite() {
+                    share = ((share + self.searches as f64).sqrt() * 1e3).fract();
+                    *x = clamp(range.lo() + share * range.width(), inner);
+                }
+            }
+        }
         let distance = descend(system, &mut point, inner, &mut self.workspace, budget)?;
         if distance < self.tolerance {
             self.record_delta_solution(problem, &point);

@@ -30,6 +30,10 @@ const MAX_CASES: usize = 16;
 const MAX_DEPTH: u32 = 200;
 /// After this many pieces are given up, so is the hope of a solution in another.
 const MAX_ABANDONED: u32 = 8;
+/// Toward zero, pieces shrink faster than by halves down to this power of two.
+const SMALLEST: i64 = -2048;
+/// A series of this many terms is tried before a much longer one.
+const SHORT_ORDER: usize = 5;
 /// The least and the greatest precision that the digits of the problem's numbers can ask for.
 const BITS: (u64, u64) = (128, 4096);
 
@@ -201,8 +205,10 @@ impl Covering {
         }
         let [start, end] = [lo, hi].map(|end| LongInterval::from_rational(end, accuracy.bits));
         let special = self.special_point(range, accuracy.bits, budget)?;
+        // Far from its centre, a series is seldom better than plain intervals.
+        let is_wide = special.is_none() && range.mig() >= 1.0 && range.mag() > 4.0 * range.mig();
         let centre = special.unwrap_or(Coefficient { enclosure: start.clone(), exact: None });
-        let mut is_refuted = true;
+        let mut is_refuted = !is_wide;
         let mut sides = vec![(Sign::Positive, &end - &centre.enclosure)];
         if let Some(point) = centre.exact {
             sides.push((Sign::Negative, &centre.enclosure - &start));
@@ -273,12 +279,15 @@ impl Covering {
         }
         // A row that holds at some point of the neighbourhood is not worth a series.
         let sample = self.plain_signs(place.at(Interval::point(0.9 * place.reach)), budget)?;
-        let ranges = self.ranges(whole);
-        let mut expansion = Expansion::new(&mut self.algebra, place, ranges, accuracy, budget);
-        for (row, sample) in self.conjunction.rows.iter().zip(sample) {
-            if !sample.ensure(row.relation) && !expansion.signs(row.term)?.allow(row.relation) {
-                note(&mut self.used, &row.sources);
-                return Ok(true);
+        let short = Some(SHORT_ORDER).filter(|&order| 2 * order < accuracy.order);
+        for order in short.into_iter().chain([accuracy.order]) {
+            let (ranges, accuracy) = (self.ranges(whole), Accuracy { order, ..accuracy });
+            let mut expansion = Expansion::new(&mut self.algebra, place, ranges, accuracy, budget);
+            for (row, sample) in self.conjunction.rows.iter().zip(&sample) {
+                if !sample.ensure(row.relation) && !expansion.signs(row.term)?.allow(row.relation) {
+                    note(&mut self.used, &row.sources);
+                    return Ok(true);
+                }
             }
         }
         Ok(false)
@@ -364,7 +373,11 @@ fn first_pieces(range: &ExactInterval) -> Vec<Piece> {
 fn cut(piece: Piece) -> [Piece; 2] {
     match piece {
         Piece::Ray(side, start) => {
-            let next = &start * &Rational::dyadic(1.into(), 2.max(start.floor().bits() as i64 / 4));
+            let next = &start
+                * &Rational::dyadic(
+                    1.into(),
+                    (start.floor().bits() as i64 / 4).clamp(2, -SMALLEST / 8),
+                );
             let near = match side {
                 Sign::Negative => Piece::Segment(-&next, -start),
                 _ => Piece::Segment(start, next.clone()),
@@ -386,7 +399,12 @@ fn cut_point(lo: &Rational, hi: &Rational) -> Rational {
         return if hi.is_positive() { Rational::zero() } else { -cut_point(&-hi, &-lo) };
     }
     let size = |x: &Rational| x.numerator().bits() as i64 - x.denominator().bits() as i64;
-    let least = if lo.is_zero() { 0 } else { size(lo) };
+    // Zero counts as 1 beside a large number, and as the square of a very small one.
+    let least = match size(hi) {
+        _ if !lo.is_zero() => size(lo),
+        top @ SMALLEST..=-32 => 2 * top,
+        top => top.min(0),
+    };
     if size(hi) - least > 6 {
         return Rational::dyadic(1.into(), (size(hi) + least) / 2);
     }

@@ -10,6 +10,8 @@ mod conjunction;
 mod existence;
 mod implicant;
 mod ranges;
+#[cfg(test)]
+pub(crate) mod samples;
 mod search;
 mod signs;
 

@@ -26,6 +26,11 @@ impl Signs {
         SIGNS.into_iter().zip(self.0).filter_map(|(sign, is_member)| is_member.then_some(sign))
     }
 
+    #[cfg(test)]
+    pub(crate) fn has(self, sign: Sign) -> bool {
+        self.members().any(|member| member == sign)
+    }
+
     /// Whether more than one sign is possible.
     pub(crate) fn is_open(self) -> bool {
         self.members().count() > 1

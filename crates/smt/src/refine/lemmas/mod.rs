@@ -7,6 +7,8 @@
 //! then added, and the abstraction is decided again.
 
 mod facts;
+#[cfg(test)]
+mod tests;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Node, Sort, Term, Terms, UnaryFunction};
@@ -26,6 +28,8 @@ const FORM_WORK: (u64, u64) = (2_000_000, 50_000);
 const MAX_TERMS: usize = 200;
 /// This many absolute values, minima and maxima are split into cases. Any others stay kernels.
 const MAX_BRANCHES: usize = 3;
+/// A root of a higher degree is described by facts alone, and not by its equation.
+const MAX_ROOT: u32 = 12;
 /// Refinement ends after this many abstractions.
 const MAX_ROUNDS: u32 = 200;
 
@@ -206,7 +210,9 @@ impl Abstraction {
                 self.kernels.push(kernel);
                 let range = self.algebra.range(self.algebra.kernel_term(kernel));
                 pending.extend(self.confine(kernel, range, 1.0 / 64.0));
-                if let Some((degree, value)) = self.algebra.relation(kernel).cloned() {
+                if let Some((degree, value)) =
+                    self.algebra.relation(kernel).filter(|r| r.0 <= MAX_ROOT).cloned()
+                {
                     let difference = Polynomial::var(kernel).pow(degree) - value;
                     pending.push(self.compare(&difference, Relation::Equal));
                 }

@@ -17,6 +17,8 @@
 mod arithmetic;
 mod functions;
 mod scale;
+#[cfg(test)]
+mod tests;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Node, Term};

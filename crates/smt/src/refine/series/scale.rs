@@ -52,6 +52,14 @@ impl Scale {
         (self.log == 0).then(|| [-&self.decay, Rational::ratio(-self.power, UNIT)])
     }
 
+    #[cfg(test)]
+    pub(super) fn at(&self, t: &boxwood_interval::LongInterval) -> boxwood_interval::LongInterval {
+        let long = |x: &Rational| boxwood_interval::LongInterval::from_rational(x, t.precision());
+        let [a, b] = [self.power, -self.log].map(|n| long(&Rational::ratio(n, UNIT)));
+        let value = (-(&long(&self.decay) / t)).exp() * t.pow(&a);
+        if self.log == 0 { value } else { value * (-t.ln()).pow(&b) }
+    }
+
     /// The values for `0 < t <= reach`.
     pub(super) fn range(&self, reach: f64) -> Interval {
         match self.cmp(&Self::ONE) {
@@ -75,8 +83,8 @@ impl Scale {
         let (mut slope, mut logarithm) = (decay + a, a * t.ln() - decay);
         if self.log != 0 {
             let least = -t.ln();
-            slope = slope + b * least.recip().hull(Interval::ZERO);
-            logarithm = logarithm - b * least.ln();
+            slope += b * least.recip().hull(Interval::ZERO);
+            logarithm -= b * least.ln();
         }
         let value = logarithm.exp();
         if slope.lo() >= 0.0 && !value.is_empty() { value.hi() } else { f64::INFINITY }

@@ -14,6 +14,8 @@
 mod exponential;
 mod fraction;
 mod roots;
+#[cfg(test)]
+mod tests;
 mod trigonometric;
 
 use boxwood_budget::{Budget, Exhausted};

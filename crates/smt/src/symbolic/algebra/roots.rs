@@ -8,10 +8,10 @@ use boxwood_expr::{BinaryFunction, UnaryFunction};
 use boxwood_num::{Integer, Rational, Sign};
 use boxwood_poly::{Polynomial, Var};
 
-use super::{Algebra, Fraction, Kind};
+use super::{Algebra, Fraction, Identities, Kind};
 
-/// A power whose exponent has a larger denominator stays a power.
-pub(super) const MAX_ROOT: i64 = 12;
+/// A power whose exponent has a larger denominator stays a power: without all identities, and with them.
+const MAX_ROOT: (i64, i64) = (8, 100);
 /// Whole numbers are searched for prime factors up to this.
 const TRIAL_DIVISORS: u64 = 200;
 
@@ -68,9 +68,11 @@ impl Algebra {
         exponent: &Rational,
         budget: &Budget,
     ) -> Result<Option<Fraction>, Exhausted> {
-        let (Some(p), Some(q @ ..=MAX_ROOT)) =
-            (exponent.numerator().to_i64(), exponent.denominator().to_i64())
-        else {
+        let limit = if self.identities == Identities::All { MAX_ROOT.1 } else { MAX_ROOT.0 };
+        let (Some(p), Some(q)) = (
+            exponent.numerator().to_i64(),
+            exponent.denominator().to_i64().filter(|&q| q <= limit),
+        ) else {
             return Ok(None);
         };
         if q == 1 || base.numerator.is_zero() {

@@ -4,6 +4,7 @@
 //! [round-off errors](round_off) in first-order form, and takes normal forms that are much
 //! shorter; it gives up at once if none of that changes anything.
 
+mod anchors;
 mod round_off;
 mod slopes;
 
@@ -13,8 +14,8 @@ use boxwood_icp::{Coordinate, Decider, Verdict};
 use boxwood_num::Rational;
 use boxwood_poly::Var;
 
+use anchors::Anchors;
 pub(crate) use round_off::is_tiny;
-use slopes::Slopes;
 
 use super::{
     Algebra, Assignment, Comparison, Conjunction, Identities, Row, attempt, prove_comparisons,
@@ -76,7 +77,7 @@ impl TermSearch {
         let Ok(decider) = Decider::new(&conjunction.terms, &variables, &rows) else {
             return Ok(None);
         };
-        let mut decider = decider.with_contractor(Box::new(Slopes::new(
+        let mut decider = decider.with_contractor(Box::new(Anchors::new(
             conjunction.terms.clone(),
             &variables,
             &rows,
