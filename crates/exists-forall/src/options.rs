@@ -8,7 +8,7 @@ use boxwood_icp::internal::thread_count;
 
 /// How to solve problems whose unknowns occur linearly.
 ///
-/// All but the default are Ratschan's interval linear programming with one rule for splitting.
+/// All but the default are Hladík and Ratschan's interval linear programming with one rule for splitting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {

@@ -8,7 +8,7 @@ use boxwood_budget::Exhausted;
 use boxwood_expr::Rational;
 use boxwood_smt::Value;
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::exact::{Exact, Solution};
 use super::margin::{Faces, Margin};
@@ -30,19 +30,32 @@ const FAR: f64 = 1e9;
 /// Exact rounds for each unknown. Beyond them the samples are taken to creep towards a limit that
 /// they cannot reach, such as the edge of an open region.
 const EXACT_ROUNDS: u64 = 12;
+/// A guess lies this close to the floating-point solution, and has denominators of this many bits.
+const GUESS_TOLERANCE: f64 = 1e-7;
+const GUESS_BITS: u64 = 10;
 
 pub(crate) struct Sampler<'a> {
     system: &'a System,
     /// The conditions and points, each with its exact row once that has been needed.
     samples: IndexMap<(usize, Vec<Rational>), Option<Row>, FxBuildHasher>,
     margin: Margin,
+    /// Whether the last candidate was a [guess](Self::guess).
+    is_guessing: bool,
+    /// The candidates that were seen to fail.
+    failures: FxHashSet<Vec<Rational>>,
 }
 
 impl<'a> Sampler<'a> {
     /// Starts with the centre of each region.
     pub(crate) fn new(session: &mut Session, system: &'a System) -> Self {
         let margin = Margin::new(system.unknowns.len(), &system.equalities);
-        let mut sampler = Self { system, samples: IndexMap::default(), margin };
+        let mut sampler = Self {
+            system,
+            samples: IndexMap::default(),
+            margin,
+            is_guessing: false,
+            failures: FxHashSet::default(),
+        };
         for (index, condition) in system.conditions.iter().enumerate() {
             let centre: Vec<_> = condition.region.hull.iter().map(|range| range.mid()).collect();
             if condition.region.is_bounded() {
@@ -67,7 +80,10 @@ impl<'a> Sampler<'a> {
                 }
             };
             let (known, values) = (self.samples.len(), to_floats(&candidate));
-            if self.probe(session, &values, 1, 0.0)? {
+            // On an identity, a probe would take rounding errors for violations.
+            let noise = if self.is_guessing { GUESS_TOLERANCE } else { 0.0 };
+            if self.probe(session, &values, 1, noise)? {
+                self.failures.insert(candidate);
                 continue;
             }
             verifier.take_if(|verifier| verifier.candidate != candidate);
@@ -79,6 +95,9 @@ impl<'a> Sampler<'a> {
             let (outcome, counterexamples) = verifier.advance(session, self.system)?;
             for (condition, point) in counterexamples {
                 self.learn(session, condition, &point, &values)?;
+            }
+            if let Outcome::Failed = outcome {
+                self.failures.insert(verifier.candidate.clone());
             }
             match outcome {
                 Outcome::Proved => {
@@ -112,6 +131,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn propose(&mut self, session: &mut Session) -> Result<Solution, Exhausted> {
+        self.is_guessing = false;
         if let Some(candidate) = self.margin.candidate(session, &self.system.equalities)? {
             return Ok(Solution::Candidate(candidate));
         }
@@ -119,9 +139,28 @@ impl<'a> Sampler<'a> {
             match self.margin.refute_faces(session)? {
                 Faces::Refuted(rows) => return Ok(Solution::Refuted(rows)),
                 Faces::Resisting(point) if self.cut_off(session, &point)? => {}
-                Faces::Resisting(_) => return self.solve_exactly(session),
+                Faces::Resisting(point) => match self.guess(&point) {
+                    Some(candidate) => return Ok(Solution::Candidate(candidate)),
+                    None => return self.solve_exactly(session),
+                },
             }
         }
+    }
+
+    /// The homogeneous `point` as short fractions, if it is close to such and they have not failed.
+    /// Enclosures of transcendental rows never pin down the one solution of an identity.
+    fn guess(&mut self, point: &[f64]) -> Option<Vec<Rational>> {
+        let (s, u) = point.split_last().expect("the last coordinate is the divisor");
+        let short = |u: &f64| {
+            let tolerance = GUESS_TOLERANCE * (u / s).abs().max(1.0);
+            Rational::simplest_near(u / s, tolerance)
+                .filter(|value| value.denominator().bits() <= GUESS_BITS)
+        };
+        let mut candidate: Vec<_> =
+            u.iter().map(short).collect::<Option<_>>().filter(|_| self.system.is_transcendental)?;
+        self.system.equalities.complete(&mut candidate);
+        self.is_guessing = !self.failures.contains(&candidate);
+        self.is_guessing.then_some(candidate)
     }
 
     /// Looks for samples that exclude the homogeneous `point`; says whether it found one.

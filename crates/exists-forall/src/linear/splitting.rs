@@ -1,4 +1,4 @@
-//! Ratschan's method: interval linear programming with informed splitting.
+//! Hladík and Ratschan's method: interval linear programming with informed splitting.
 //!
 //! On a box, interval evaluation turns an inequality into one with interval coefficients. It holds
 //! for all of them exactly if it does after the transformation of Rohn and Kreslová: write

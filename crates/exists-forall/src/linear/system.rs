@@ -38,6 +38,8 @@ pub(crate) struct System {
     pub(super) forms: Vec<Form>,
     pub(super) conditions: Vec<Condition>,
     pub(super) equalities: Equalities,
+    /// Whether some inequality is not polynomial.
+    pub(super) is_transcendental: bool,
     /// The equalities as written, each with the index of its assertion.
     equations: Vec<(usize, Term)>,
 }
@@ -51,7 +53,10 @@ impl System {
         }
         let equalities = Equalities::new(unknowns.len());
         let (forms, conditions, equations) = (Vec::new(), Vec::new(), Vec::new());
-        let mut system = Self { unknowns, forms, conditions, equalities, equations };
+        let is_transcendental =
+            problem.requirements.iter().any(|r| !session.terms.is_polynomial(r.inequality.excess));
+        let mut system =
+            Self { unknowns, forms, conditions, equalities, is_transcendental, equations };
         let mut requirements = problem.requirements.clone();
         for &(assertion, formula) in &problem.ground {
             let Some(polynomial) = linear_equation(session, formula)? else {

@@ -92,7 +92,7 @@ fn shortest<'s>(
     let shared =
         &Elimination { formulas: formulas.into(), taken: Vec::new().into(), fallback: None.into() };
     let (mut race, mut shadows) = (Race::new(), Shadows::default());
-    race.enter("shadows", 4, move |_| {
+    race.enter("shadows", 60, move |_| {
         let formulas = &mut **shared.formulas.borrow_mut();
         let projected = shadows.project(formulas, given)?;
         Ok((projected != given && !formulas.has_quantifier(projected)).then_some(projected))

@@ -6,6 +6,7 @@
 mod classifier;
 mod coverings;
 mod elimination;
+mod equations;
 mod formula;
 mod hull;
 mod lower;
@@ -61,7 +62,7 @@ struct Goal {
 
 pub(crate) fn enter<'t, 's>(race: &mut Race<'t, 's, Verdict>, shared: &'t RefCell<Symbolic<'s>>) {
     let mut shadows = Shadows::default();
-    race.enter("shadows", 12, move |session| {
+    race.enter("shadows", 60, move |session| {
         shared.borrow_mut().run(session, |formulas, session, formula| {
             let projected = shadows.project(formulas, formula)?;
             if projected == formula {

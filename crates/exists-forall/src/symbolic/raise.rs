@@ -31,7 +31,7 @@ impl Formulas<'_> {
         images[&root]
     }
 
-    /// The comparison with no negative coefficient on either side, as in `b^2 >= 4ac`.
+    /// The comparison as people write it: `b^2 >= 4ac`, or `a > -2`.
     fn comparison(&mut self, terms: &mut Terms, id: Id, signs: Signs) -> Term {
         let polynomial = self.polynomial(id).clone();
         self.budget.record(40 * self.weight(id));
@@ -51,6 +51,11 @@ impl Formulas<'_> {
                 factors.push(terms.power(base, exponent));
             }
             sides[usize::from(coefficient.is_negative())].push(terms.mul(&factors));
+        }
+        let constant = polynomial.constant_term();
+        if sides[1].is_empty() && constant.is_positive() {
+            sides[0].pop();
+            sides[1].push(terms.number(-constant));
         }
         let [left, right] = sides.map(|side| terms.add(&side));
         terms.compare(signs.relation(), left, right)

@@ -165,6 +165,18 @@ impl Reduction<'_, '_> {
             let body = self.formula(body)?;
             return self.exists(&vars, body, true);
         }
+        if step.is_none()
+            && let Some(simpler) = self.formulas.lower_degree(&conjuncts)?
+        {
+            return self.exists(&vars, simpler, true);
+        }
+        if step.is_none()
+            && self.reach > Reach::Definitions
+            && let Some(cases) = self.formulas.split_on_equation(&vars, &conjuncts)?
+        {
+            let cases = self.formulas.parts(false, cases);
+            return self.each(false, &cases, |this, case| this.exists(&vars, case, true));
+        }
         for reach in [Reach::Definitions, Reach::Linear, Reach::Quadratic] {
             if step.is_none() && reach <= self.reach {
                 step = self.by_equation(&vars, &conjuncts, reach)?;

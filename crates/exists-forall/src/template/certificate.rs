@@ -16,7 +16,7 @@ use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Polynomial, Relation, Sort, Term, Terms, Var};
 use boxwood_poly::Monomial;
 
-use super::implication::{Implication, Inequality};
+use super::implication::{Implication, Inequality, coefficients};
 use crate::normal::Problem;
 use crate::session::Session;
 
@@ -47,34 +47,31 @@ pub(super) struct Question {
     pub(super) is_equivalent: bool,
 }
 
-/// `None` if it would be too large.
+/// The question for these generators, one list for each implication.
 pub(super) fn question(
     session: &mut Session,
     problem: &Problem,
     implications: &[Implication],
+    generators: &[Vec<Inequality>],
     family: Family,
-) -> Result<Option<Question>, Exhausted> {
+) -> Result<Question, Exhausted> {
     let mut formulas: Vec<_> = problem.ground.iter().map(|&(_, formula)| formula).collect();
     let mut is_equivalent = true;
-    for implication in implications {
-        let Some(generators) = generators(implication, family, session.budget)? else {
-            return Ok(None);
-        };
+    for (implication, generators) in implications.iter().zip(generators) {
         let size: usize = generators.iter().map(|g| 3 + g.polynomial.terms().len()).sum();
         session
             .budget
             .spend(40 * (size + implication.conclusion.polynomial.terms().len()) as u64)?;
-        formulas.push(combination(&mut session.terms, implication, &generators, family.multiplier));
-        let mut parts = implication.premises.iter().chain([&implication.conclusion]);
+        formulas.push(combination(&mut session.terms, implication, generators, family.multiplier));
         is_equivalent &= implication.is_faithful
-            && parts.all(|part| implication.degree(&part.polynomial) <= 1)
+            && implication.is_linear()
             && (family.multiplier == Multiplier::Free || !implication.has_template_premise());
     }
-    Ok(Some(Question { formulas, is_equivalent }))
+    Ok(Question { formulas, is_equivalent })
 }
 
-/// The generators that the premises without unknowns give.
-fn generators(
+/// The generators that the premises without unknowns give. `None` if they are too many.
+pub(super) fn generators(
     implication: &Implication,
     family: Family,
     budget: &Budget,
@@ -169,20 +166,9 @@ impl Identity<'_> {
 
     /// Adds the polynomial times a number, or if `weight` is a formula, where that is true.
     fn add(&mut self, polynomial: &Polynomial, weight: Term) {
-        let mut coefficients: BTreeMap<Monomial, Vec<_>> = BTreeMap::new();
-        for (monomial, coefficient) in polynomial.terms() {
-            let part = |inside: bool| {
-                let powers = monomial.powers().iter().copied();
-                Monomial::from_powers(
-                    powers.filter(|(var, _)| self.variables.contains(var) == inside),
-                )
-            };
-            coefficients.entry(part(true)).or_default().push((part(false), coefficient.clone()));
-        }
         let terms = &mut *self.terms;
-        for (monomial, coefficient) in coefficients {
-            let (coefficient, zero) =
-                (terms.from_polynomial(&Polynomial::from_terms(coefficient)), terms.number(0));
+        for (monomial, coefficient) in coefficients(polynomial, self.variables) {
+            let (coefficient, zero) = (terms.from_polynomial(&coefficient), terms.number(0));
             let summand = match terms.sort_of(weight) {
                 Sort::Bool => terms.ite(weight, coefficient, zero),
                 _ => terms.mul(&[weight, coefficient]),

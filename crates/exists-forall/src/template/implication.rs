@@ -1,7 +1,10 @@
 //! Requirements as implications between polynomial constraints.
 
+use std::collections::BTreeMap;
+
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Expander, Node, Polynomial, Rational, Relation, Sort, Term, Var};
+use boxwood_poly::Monomial;
 
 use crate::normal::{Problem, Requirement, dependents, disjuncts};
 use crate::session::Session;
@@ -111,14 +114,19 @@ fn cases(
 impl Implication {
     /// The degree in the quantified variables.
     pub(super) fn degree(&self, polynomial: &Polynomial) -> u32 {
-        let of = |term: &(boxwood_poly::Monomial, _)| {
-            self.variables.iter().map(|&v| term.0.degree_in(v)).sum()
-        };
+        let of = |term: &(Monomial, _)| self.variables.iter().map(|&v| term.0.degree_in(v)).sum();
         polynomial.terms().iter().map(of).max().unwrap_or(0)
     }
 
     pub(super) fn has_unknowns(&self, premise: &Inequality) -> bool {
         premise.polynomial.variables().iter().any(|var| !self.variables.contains(var))
+    }
+
+    pub(super) fn is_linear(&self) -> bool {
+        self.premises
+            .iter()
+            .chain([&self.conclusion])
+            .all(|part| self.degree(&part.polynomial) <= 1)
     }
 
     pub(super) fn has_template_premise(&self) -> bool {
@@ -195,4 +203,20 @@ fn merge(premises: &mut Vec<Inequality>, new: Inequality) -> bool {
     }
     premises.push(new);
     true
+}
+
+/// For each monomial in `variables`, its coefficient, which is a polynomial in the unknowns.
+pub(super) fn coefficients(
+    polynomial: &Polynomial,
+    variables: &[Var],
+) -> BTreeMap<Monomial, Polynomial> {
+    let mut found: BTreeMap<Monomial, Vec<_>> = BTreeMap::new();
+    for (monomial, coefficient) in polynomial.terms() {
+        let part = |inside: bool| {
+            let powers = monomial.powers().iter().copied();
+            Monomial::from_powers(powers.filter(|(var, _)| variables.contains(var) == inside))
+        };
+        found.entry(part(true)).or_default().push((part(false), coefficient.clone()));
+    }
+    found.into_iter().map(|(monomial, terms)| (monomial, Polynomial::from_terms(terms))).collect()
 }

@@ -113,16 +113,17 @@ impl Proof {
                 Status::Proved => return Ok(Progress::Proved),
                 Status::Counterexample(point) => return Ok(Progress::failing_at(point)),
                 Status::Stalled => self.search = None,
-                Status::Open if !session.terms.is_polynomial(claim.inequality.excess) => {
-                    return Ok(Progress::Open);
-                }
                 Status::Open => {}
             }
         }
         let formula = claim.inequality.formula(&mut session.terms);
         let formula = session.terms.or(&[region.outside, formula]);
         let failure = failure::not_true(&mut session.terms, formula, session.options.division);
-        let work = if self.search.is_some() { work / 8 } else { work };
+        let work = match self.search {
+            Some(_) if session.terms.is_polynomial(formula) => work / 8,
+            Some(_) => work / 24,
+            None => work,
+        };
         Ok(match session.check(&[failure], work)? {
             Ground::Unsat => {
                 self.search = Some(Search::default());

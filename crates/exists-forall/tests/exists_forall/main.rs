@@ -1,5 +1,6 @@
 //! Tests of the exists-forall solver through its public interface.
 
+mod alternation;
 mod lyapunov;
 mod planted;
 mod scripts;

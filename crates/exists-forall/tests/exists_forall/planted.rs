@@ -30,12 +30,12 @@ impl<'c> Family<'c> {
         for index in 0..rng.i64(1..=5) {
             let mut basis = family.polynomial(rng);
             if is_transcendental {
-                basis = basis + (family.variables[0].0 * (index + 1) + 1).sin();
+                basis += (family.variables[0].0 * (index + 1) + 1).sin();
             }
             let (unknown, value) = (context.real("x"), context.ratio(rng.i64(-20..=20), 7));
-            family.template = family.template + unknown * basis;
-            family.planted = family.planted + value * basis;
-            family.balance = family.balance + (unknown - value) * rng.i64(-3..=3);
+            family.template += unknown * basis;
+            family.planted += value * basis;
+            family.balance += (unknown - value) * rng.i64(-3..=3);
         }
         family
     }
@@ -44,10 +44,9 @@ impl<'c> Family<'c> {
         let mut sum = rng.i64(-2..=2).into_expr(self.context);
         for _ in 0..2 {
             let coefficient = self.context.ratio(rng.i64(-4..=4), 4);
-            sum = sum
-                + (0..rng.usize(1..=3)).fold(coefficient, |product, _| {
-                    product * self.variables[rng.usize(..self.variables.len())].0
-                });
+            sum += (0..rng.usize(1..=3)).fold(coefficient, |product, _| {
+                product * self.variables[rng.usize(..self.variables.len())].0
+            });
         }
         sum
     }

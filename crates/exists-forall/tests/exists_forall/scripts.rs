@@ -17,7 +17,7 @@ fn name(verdict: &Verdict) -> String {
     }
 }
 
-fn decide(formula: &str, options: &Options) -> Verdict {
+pub(crate) fn decide(formula: &str, options: &Options) -> Verdict {
     let declarations = "(declare-const a Real) (declare-const b Real) (declare-const p Bool)
         (declare-const n Int)
         (define-fun covers ((c Real) (top Real)) Bool (forall ((y Real)) (=> (<= 0 y top) (<= y c))))";
@@ -25,7 +25,7 @@ fn decide(formula: &str, options: &Options) -> Verdict {
 }
 
 /// Each `formula` must be satisfiable with `loose` and not with `tight`.
-fn assert_thresholds(options: &Options, cases: &[(&str, &str, &str)]) {
+pub(crate) fn assert_thresholds(options: &Options, cases: &[(&str, &str, &str)]) {
     for (formula, loose, tight) in cases {
         for (extra, expected) in [(loose, "sat"), (tight, "unsat")] {
             let verdict = decide(&format!("{formula} {extra}"), options);
