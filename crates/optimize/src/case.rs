@@ -55,6 +55,8 @@ pub(crate) struct Case {
     pub(crate) inner_domains: Vec<Interval>,
     /// The real variables that can move on their own: they are in no equation and no choice.
     pub(crate) movable: Vec<usize>,
+    /// Whether each variable is in the objective or in a constraint other than its bounds.
+    pub(crate) is_mentioned: Vec<bool>,
     pub(crate) rows: Vec<Row>,
     pub(crate) choices: Vec<Choice>,
     /// The conjunction, without the weak bounds on variables.
@@ -115,6 +117,7 @@ impl Case {
             domains: sorted.domains,
             inner_domains,
             movable: Vec::new(),
+            is_mentioned: vec![false; bounds.len()],
             rows,
             choices,
             constraints: goal.compile(&[conjunction]),
@@ -127,6 +130,9 @@ impl Case {
             children: Mutex::default(),
         };
         budget.spend(300 + 100 * (case.constraints.cost() + case.objective_tape.cost()))?;
+        for &at in case.objective_tape.slots().iter().chain(case.constraints.slots()) {
+            case.is_mentioned[at] = true;
+        }
         case.movable = case.find_movable(goal);
         match options.bounder {
             Bounder::Linear => match Lifted::new(goal, &case, budget)? {

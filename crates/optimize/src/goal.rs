@@ -89,6 +89,7 @@ impl Goal {
             goal.specify_divisions();
         }
         if options.uses(Technique::Expansions) {
+            goal.unfold_objective();
             goal.separate_perturbations(budget);
             goal.choose_sign();
         }

@@ -163,6 +163,10 @@ impl Builder<'_> {
         self.bounds[column].lo() > 0.0
     }
 
+    pub(super) fn size(&self, column: Var) -> f64 {
+        self.bounds[column.index()].mag()
+    }
+
     pub(super) fn is_bounded(&self, column: Var) -> bool {
         self.bounds[column.index()].is_bounded()
     }

@@ -3,7 +3,7 @@
 //! Relaxing the products of a quadratic one by one loses its convexity. Completing squares, in exact
 //! arithmetic, turns it into a few squares of linear forms, which tangents relax without a gap.
 //!
-//! A large quadratic, or one that rounded data have made slightly indefinite, gets its squares from
+//! A large quadratic, which rounded data may have made slightly indefinite, gets its squares from
 //! floating point. What they miss is enclosed, and bounded below by small multiples of the squares
 //! of the variables, since `|x y| <= (x² + y²)/2`. The result is then never above the polynomial,
 //! which serves as well for an objective or for a row that has only an upper end.
@@ -23,6 +23,8 @@ const MANY_PRODUCTS: usize = 150;
 const MAX_VARIABLES: usize = 400;
 /// What the squares miss may be this share of the largest coefficient.
 const REMAINDER: f64 = 1e-6;
+/// No splitting wins that back. So unless it is mere rounding, it may cost at most this on the box.
+const LOSS: f64 = 2e-7;
 
 impl Builder<'_> {
     /// The polynomial, or one just below it, with its quadratic part as a sum of squares, if that part is convex and
@@ -49,12 +51,12 @@ impl Builder<'_> {
             return Ok(polynomial);
         }
         let mut completed = None;
-        if !is_bounded || quadratic.terms().len() < MANY_PRODUCTS {
+        if is_bounded && quadratic.terms().len() >= MANY_PRODUCTS {
+            completed = approximate_squares(&quadratic, |variable| self.size(variable), budget)?;
+        }
+        if completed.is_none() {
             let exact = budget.share(WORK, |budget| complete_squares(quadratic.clone(), budget));
             completed = exact.or_else(|_| budget.check().map(|()| None))?;
-        }
-        if completed.is_none() && is_bounded {
-            completed = approximate_squares(&quadratic, budget)?;
         }
         let Some((squares, rest)) = completed else {
             return Ok(polynomial);
@@ -97,6 +99,7 @@ fn complete_squares(
 /// Weighted squares whose sum is just below a quadratic form, if that is about convex.
 fn approximate_squares(
     quadratic: &Polynomial,
+    size_of: impl Fn(Var) -> f64,
     budget: &Budget,
 ) -> Result<Option<(Squares, Polynomial)>, Exhausted> {
     let variables = quadratic.variables();
@@ -140,6 +143,11 @@ fn approximate_squares(
         }
         let terms = form.iter().map(|&(at, x)| (Monomial::var(variables[at]), exact(x)));
         squares.push((exact(weight), Polynomial::from_terms(terms)));
+    }
+    let miss = |at: usize| rest[at].iter().map(|entry| entry.mag()).sum::<f64>();
+    let loss: f64 = (0..size).map(|at| miss(at) * size_of(variables[at]).powi(2)).sum();
+    if loss > LOSS && (0..size).any(|at| miss(at) > 1e-14 * largest * size as f64) {
+        return Ok(None);
     }
     for (at, row) in rest.iter().enumerate() {
         let others = (0..size).filter(|&other| other != at);

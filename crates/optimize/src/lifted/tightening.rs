@@ -15,6 +15,8 @@ const GOOD_REDUCTION: f64 = 0.1;
 const GOOD_YIELD: f64 = 0.3;
 /// With at most this many variables, so is every other.
 const FEW_VARIABLES: usize = 10;
+/// The most work for one box: about half a second.
+const MAX_WORK: u64 = 50_000_000;
 
 /// How one end of a variable has fared.
 #[derive(Clone, Copy)]
@@ -78,8 +80,11 @@ impl Relaxation {
         ends: &mut Vec<usize>,
         budget: &Budget,
     ) -> Result<Option<f64>, Exhausted> {
-        let mut total = 0.0;
-        while let Some(end) = self.next_end(ends, bounds) {
+        let (mut total, start) = (0.0, budget.spent());
+        while budget.spent() - start < MAX_WORK
+            && let Some(end) = self.next_end(ends, bounds)
+        {
+            budget.spend(ends.len() as u64 / 2)?;
             let (variable, sign) = (end / 2, if end % 2 == 0 { 1.0 } else { -1.0 });
             let old = bounds[variable];
             match self.minimize(lifted, bounds, (variable, sign), budget)?.0 {

@@ -101,6 +101,18 @@ impl Scale {
         Interval::new(lo, if slope.hi() <= 0.0 { at_start.hi() } else { f64::INFINITY })
     }
 
+    /// A scale that neither of two outgrows, for when their rates overlap.
+    fn cover(&self, other: &Self) -> Option<Self> {
+        let rate = self.rate.range.hi().max(other.rate.range.hi());
+        let (power, log) = ((&self.power).max(&other.power), (&self.log).max(&other.log));
+        (self.order == other.order && rate.is_finite()).then(|| Self {
+            power: power.clone(),
+            log: log.clone(),
+            rate: Interval::point(rate).into(),
+            order: self.order.clone(),
+        })
+    }
+
     fn diverges(&self) -> bool {
         let leading = if self.power.is_zero() { &self.log } else { &self.power };
         self.rate.range.lo() > 0.0 || (self.rate.range.lo() == 0.0 && leading.is_positive())
@@ -176,7 +188,15 @@ impl Growth {
             return with(factor, scale);
         }
         let ratio = scale.mul(&self.scale.raise(&-Rational::one()), self.start);
-        if ratio.diverges() {
+        if !ratio.diverges()
+            && !ratio.range(self.start).is_bounded()
+            && let Some(cover) = self.scale.cover(&scale)
+        {
+            let inverse = cover.raise(&-Rational::one());
+            let share = |own: &Scale| own.mul(&inverse, self.start).range(self.start);
+            let sum = self.factor.range * share(&self.scale) + factor.range * share(&scale);
+            return with(sum.into(), cover);
+        } else if ratio.diverges() {
             let ratio = ratio.raise(&-Rational::one()).range(self.start);
             return with(factor.add(&self.factor.mul(&ratio.into())), scale);
         }

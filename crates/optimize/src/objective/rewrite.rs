@@ -2,7 +2,7 @@
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::tape::Workspace;
-use boxwood_expr::{Expander, Node, Rational, Sort, Term, Terms, UnaryFunction, Var};
+use boxwood_expr::{Expander, Node, Rational, Relation, Sort, Term, Terms, UnaryFunction, Var};
 use boxwood_interval::Interval;
 use boxwood_poly::Polynomial;
 use rustc_hash::FxHashMap;
@@ -23,6 +23,26 @@ struct Split {
 }
 
 impl Goal {
+    /// If the objective is a variable, or its negation, that an equation defines by a term with
+    /// functions or quotients, puts that term in its place. The equation stays.
+    pub(crate) fn unfold_objective(&mut self) {
+        let objective = self.relaxed.objective;
+        let own = if let Node::Neg(inner) = self.terms.node(objective) { inner } else { objective };
+        let Some(variable) = self.terms.as_variable(own) else { return };
+        let facts = self.terms.conjuncts(&[self.relaxed.formula]);
+        let definition = |&fact: &Term| match self.terms.node(fact) {
+            Node::Compare(Relation::Equal, a, b) if a == own => Some(b),
+            Node::Compare(Relation::Equal, a, b) if b == own => Some(a),
+            _ => None,
+        };
+        let is_useful = |&value: &Term| {
+            !self.terms.is_polynomial(value)
+                && !self.terms.free_variables(&[value]).contains(&variable)
+        };
+        let Some(value) = facts.iter().filter_map(definition).find(is_useful) else { return };
+        self.relaxed.objective = if own == objective { value } else { self.terms.neg(value) };
+    }
+
     /// Turns `-|u|` into `-u` or `u` by a new Boolean variable, whose better value gives the same.
     /// Each case is then smooth. The absolute value may have positive factors and divisors.
     pub(crate) fn choose_sign(&mut self) {

@@ -258,6 +258,23 @@ struct Form {
 }
 
 impl Form {
+    /// Narrows the coefficients over the range by their own Taylor forms, in which less cancels.
+    /// The `k`-th is the sum of `binomial(j, k) a_j h^(j-k)`, with the last `a_j` over the range.
+    fn narrow(&mut self, offset: Interval) {
+        let last = self.over_range.0.len() - 1;
+        let mut shifted: Vec<Interval> =
+            self.at_centre.0[..last].iter().map(Scalar::range).collect();
+        shifted.push(self.over_range.0[last]);
+        for k in 1..last {
+            let (mut binomial, mut sum) = (1.0, Interval::ZERO);
+            for (j, &coefficient) in shifted.iter().enumerate().skip(k) {
+                sum += coefficient * binomial * offset.powi((j - k) as i64);
+                binomial = binomial * (j + 1) as f64 / (j + 1 - k) as f64;
+            }
+            self.over_range.0[k] = self.over_range.0[k].intersect(sum);
+        }
+    }
+
     /// Every order gives an enclosure, and so does their intersection.
     fn enclose(&self, offset: Interval) -> Interval {
         let (mut known, mut range) = (Interval::ZERO, Interval::ENTIRE);
@@ -308,6 +325,10 @@ pub(crate) fn enclose(
         let mut form = Form { at_centre, over_range };
         if !form.over_range.0.iter().all(is_smooth) {
             return Ok(None);
+        }
+        if matches!(node, Node::Add(_) | Node::Div(..)) {
+            budget.spend(300)?;
+            form.narrow(offset);
         }
         form.over_range.0[0] = form.enclose(offset);
         forms.insert(term, form);

@@ -103,7 +103,8 @@ impl BranchAndBound<'_> {
             let can_split = |entry: &(f64, usize)| {
                 entry.0 > 0.0 && is_inside(centre(node.bounds[entry.1]), node.bounds[entry.1])
             };
-            let scored = (0..variables).map(|at| (score(at), at)).filter(can_split);
+            let mentioned = (0..variables).filter(|&at| node.case.is_mentioned[at]);
+            let scored = mentioned.map(|at| (score(at), at)).filter(can_split);
             scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|entry| entry.1)
         };
         // A variable far narrower than the rest waits, so that boxes shrink to points in the end.
@@ -152,6 +153,9 @@ impl Node {
     /// present values says nothing of their scale, and is not counted in full.
     fn openness(&self, column: usize) -> f64 {
         let first = self.case.reference.get_or_init(|| self.bounds.to_vec())[column];
+        if self.case.is_mentioned.get(column) == Some(&false) {
+            return 0.0;
+        }
         let range = self.bounds[column];
         let scale = extent(first).min(100.0 * range.mag().max(1.0));
         (extent(range) / scale.max(f64::MIN_POSITIVE)).min(1.0)

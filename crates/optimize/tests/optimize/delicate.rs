@@ -61,6 +61,12 @@ fn orders_of_growth_close_infinite_and_singular_boxes() {
         ("variables x in [1, oo]; maximize ln(x)/x;", 1.0 / E),
         ("variables x in [0, oo]; minimize x^x;", (-1.0 / E).exp()),
         ("variables x; y; maximize (x + y)*exp(-x^2 - y^2);", (-0.5f64).exp()),
+        ("variables t in [0, oo]; y; maximize y; constraints y = t*exp(-t); end", 1.0 / E),
+        // Two equal bells this close have one peak, half way between.
+        (
+            "variables x; y; maximize (2 + x - x)*exp(-x^2 - y^2) + 2*exp(-(x - 1)^2 - y^2);",
+            4.0 * (-0.25f64).exp(),
+        ),
         ("variables x; minimize exp(x) - 2*x;", 2.0 - 2.0 * LN_2),
         ("variables x; maximize exp(0.1*x)/(1 + exp(0.1*x))^2;", 0.25),
         ("variables T in [0, 50]; maximize exp(-3/T)/T^2;", 4.0 / 9.0 / (E * E)),
@@ -80,6 +86,11 @@ fn taylor_forms_see_through_cancellation_and_zero_over_zero() {
     assert!(is_closed_at(&solve(error), 1e18 * rest));
     let relative = "variables x in [-0.5, 0.5]; maximize abs((x - x^3/6)/sin(x) - 1);";
     assert!(is_closed_at(&solve(relative), 1.0 - (0.5 - 0.125 / 6.0) / 0.5f64.sin()));
+    // The value that SMT-LIB leaves open for a quotient by zero must not distract the search.
+    let unspecified = "(declare-const x Real) (assert (and (< 0 x) (<= x 0.25)))
+        (maximize (* 1e4 (abs (/ (- x (/ (* x x x) 3) (arctan x)) (arctan x)))))";
+    let error = 1.0 - (0.25 - 0.25f64.powi(3) / 3.0) / 0.25f64.atan();
+    assert!(is_closed_at(&solve(unspecified), 1e4 * error));
     // The supremum is the limit at 0.
     assert!(is_closed_at(&solve("variables x in [0, 2]; maximize (1 - cos(x))/x^2;"), 0.5));
 }
