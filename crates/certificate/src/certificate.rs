@@ -42,6 +42,8 @@ pub enum Answer {
         /// No solution is better than this.
         bound: Rational,
     },
+    /// The objective improves without end.
+    Unbounded,
     /// A polyhedron holds every solution.
     #[non_exhaustive]
     Polyhedron {
@@ -124,6 +126,7 @@ impl Check {
             Claim::Optimum { attained, bound, .. } => {
                 Answer::Optimum { attained: (&attained.0).into(), bound: (&bound.0).into() }
             }
+            Claim::Unbounded { .. } => Answer::Unbounded,
             Claim::Implies { faces, .. } => Answer::Polyhedron { faces: faces.len() },
             Claim::Roots { variables, boxes, .. } => {
                 let name = |&id: &usize| match self.written.terms.get(id) {
@@ -188,6 +191,7 @@ impl fmt::Display for Answer {
                 }
                 Ok(())
             }
+            Self::Unbounded => f.write_str("an unbounded objective"),
             Self::Polyhedron { faces } => write!(f, "a polyhedron of {faces} faces"),
             Self::Unproved => f.write_str("no answer"),
         }

@@ -1,16 +1,17 @@
 //! What each kind of claim needs.
 
+use std::collections::HashMap;
+
 use boxwood_budget::Budget;
-use boxwood_expr::{Division, Sort, Term, View};
+use boxwood_expr::{Division, Sort, Term, Terms, Var, View};
 use boxwood_num::Relation;
-use num_rational::BigRational;
-use num_traits::{One, Signed};
+use num_traits::Signed;
 
 use crate::algebra::{Polynomial, is_less, pay_for};
 use crate::error::{Result, ensure};
-use crate::format::{Claim, Model, Number, Proof};
+use crate::format::{Claim, Model, Number, Proof, TermId};
 use crate::review::Review;
-use crate::table::Table;
+use crate::table::{Table, substitute};
 use crate::{Certificate, Check, Error, Fault, Statement};
 
 /// The result for a certificate with no fault.
@@ -93,10 +94,11 @@ impl<'a> Checker<'a> {
             (Claim::Optimum { model, attained, bound, proof }, Some(objective), _) => {
                 let [a, b] = [&attained.0, &bound.0];
                 [a, b].into_iter().try_for_each(|end| pay_for(end, self.budget))?;
-                let (distance, gap) = ((a - b).abs(), BigRational::from(&statement.gap));
-                let covers = |scale: &BigRational| !is_less(&(&gap * scale.abs()), &distance);
-                ensure([&BigRational::one(), a, b].into_iter().any(covers), Fault::Gap)?;
+                ensure(!is_less(&statement.allowed_width(a, b), &(a - b).abs()), Fault::Gap)?;
                 self.optimum(assertions, objective, (model, attained), (proof, bound))
+            }
+            (Claim::Unbounded { level, start, curve, proof }, Some(_), _) => {
+                self.unbounded(statement, (*level, start), curve, proof)
             }
             (Claim::Implies { faces, proof }, ..) => {
                 let faces = faces
@@ -131,6 +133,33 @@ impl<'a> Checker<'a> {
         })
     }
 
+    fn unbounded(
+        &mut self,
+        statement: &Statement,
+        (level, start): (TermId, &Number),
+        curve: &[(TermId, TermId)],
+        proof: &Proof,
+    ) -> Result<()> {
+        let (table, budget) = (&mut self.table, self.budget);
+        let (level, start) = (table.number(level)?, table.constant(start, budget)?);
+        let pair = |&(variable, image): &(TermId, TermId)| {
+            Ok((
+                table.terms.as_variable(table.term(variable)?).ok_or(Fault::Term)?,
+                table.term(image)?,
+            ))
+        };
+        let curve = curve.iter().map(pair).collect::<Result<Vec<_>>>()?;
+        let images: HashMap<Var, Term> = curve.iter().copied().collect();
+        let mut outcome = Err(Fault::Value);
+        let goal = descent(&mut table.terms, statement, level, &curve, |terms, formula| {
+            outcome = substitute(terms, formula, &images, budget);
+            outcome.clone().ok()
+        });
+        let goal = outcome.and(goal.ok_or(Fault::Value))?;
+        let is_high = table.terms.compare(Relation::GreaterEqual, level, start);
+        self.refute(&[is_high], &[goal], proof)
+    }
+
     fn optimum(
         &mut self,
         assertions: &[Term],
@@ -147,4 +176,31 @@ impl<'a> Checker<'a> {
         self.model(&as_good, model, None)?;
         self.refute(&improved, &[], proof)
     }
+}
+
+/// The formula "the curve has a point here, which is a solution whose objective passes the level".
+/// `at_curve` puts the curve's terms in for its variables. `None` if a term has the wrong sort, or
+/// the level is no variable and so may be bounded.
+pub fn descent(
+    terms: &mut Terms,
+    statement: &Statement,
+    level: Term,
+    curve: &[(Var, Term)],
+    mut at_curve: impl FnMut(&mut Terms, Term) -> Option<Term>,
+) -> Option<Term> {
+    let (objective, better) = statement.objective?;
+    terms.as_variable(level)?;
+    let (assertions, mut parts) = (terms.and(&statement.assertions), Vec::new());
+    for &(variable, image) in curve {
+        let is_number = terms.sort_of(image) != Sort::Bool;
+        let is_sorted = terms.domain(variable).includes(terms.domain_of(image));
+        (is_sorted && (is_number || !terms.may_be_undefined(image))).then_some(())?;
+        parts.extend(is_number.then(|| terms.compare(Relation::Equal, image, image)));
+    }
+    let (objective, goal) = (
+        at_curve(terms, objective)?,
+        if better == Relation::Less { terms.neg(level) } else { level },
+    );
+    parts.extend([at_curve(terms, assertions)?, terms.compare(better, objective, goal)]);
+    Some(terms.and(&parts))
 }

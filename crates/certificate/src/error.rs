@@ -59,6 +59,9 @@ pub enum Fault {
     /// The cuts do not separate the roots, or the signs are possible somewhere.
     #[error("the signs in one variable are not refuted")]
     Univariate,
+    /// The facts are not equations over the integers, or some residues satisfy them.
+    #[error("the equations are not refuted by residues")]
+    Residues,
     /// A box that is said to be empty is not.
     #[error("a box is not empty")]
     OpenBox,

@@ -76,6 +76,18 @@ pub enum Claim {
         /// The empty clause, from the assertions and "the objective is better than `bound`".
         proof: Proof,
     },
+    /// The objective passes every level.
+    Unbounded {
+        /// A numeric variable.
+        level: TermId,
+        /// The least level that is considered.
+        start: Number,
+        /// Variables, each with a term in the level.
+        curve: Vec<(TermId, TermId)>,
+        /// The empty clause, from "the level is at least `start`" and "the curve's point is no
+        /// solution whose objective passes the level".
+        proof: Proof,
+    },
     /// The assertions imply each of some linear constraints.
     Implies {
         /// The constraints.
@@ -199,6 +211,8 @@ pub enum Rule {
     Instantiate(TermId, Vec<TermId>),
     /// This quantified formula has the truth value that its body has at its witnesses.
     Skolem(TermId),
+    /// By the law of this name, for these terms, where they are defined.
+    Law(String, Vec<TermId>),
     /// By a derivation on the signs of polynomials.
     Arithmetic(Vec<Inference>),
     /// By unit propagation on these earlier steps, in order.
@@ -224,6 +238,8 @@ pub enum Inference {
     Branch(Polynomial),
     /// These facts in one variable are contradictory. The numbers separate their roots.
     Univariate(Vec<usize>, Vec<Number>),
+    /// These equations over the integers have no solution modulo this number.
+    Residues(Vec<usize>, u16),
     /// These conditions are contradictory, by a search over boxes.
     Intervals(Vec<Condition>, Vec<Move>),
 }
@@ -262,6 +278,21 @@ pub enum Move {
     Combine(Vec<(usize, Number)>, Vec<Number>),
     /// The same by the second-order form about the first point, taken as slopes about the second.
     Expand(Vec<(usize, Number)>, Vec<Number>, Vec<Number>),
+    /// Cuts off one side of a centre, by the series of a condition there.
+    Series {
+        /// The condition.
+        condition: usize,
+        /// The variable, which is the centre plus or minus a power of a positive `h`.
+        variable: usize,
+        /// The centre.
+        centre: Number,
+        /// Whether the side is that above the centre.
+        above: bool,
+        /// The power, which is negative for a series about infinity.
+        power: i32,
+        /// How many terms are computed.
+        terms: usize,
+    },
     /// Goes on where this variable is at most the number, and keeps the rest for later.
     Split(usize, Number),
     /// The box is empty. Goes on with the part that was kept last.
@@ -272,10 +303,20 @@ impl Check {
     /// The first version that has all its parts.
     pub(crate) fn least_version(&self) -> u64 {
         let is_new_term = |term: &Term| matches!(term, Term::Call(..) | Term::Witness(..));
+        let is_new_inference = |inference: &Inference| match inference {
+            Inference::Intervals(_, moves) => {
+                moves.iter().any(|m| matches!(m, Move::Series { .. }))
+            }
+            _ => matches!(inference, Inference::Residues(..)),
+        };
+        let is_new_rule = |rule: &Rule| match rule {
+            Rule::Arithmetic(inferences) => inferences.iter().any(is_new_inference),
+            _ => matches!(rule, Rule::Instantiate(..) | Rule::Skolem(_) | Rule::Law(..)),
+        };
         let mut rules = self.claim.proofs().flat_map(|proof| &proof.steps).map(|step| &step.1);
-        let is_new = matches!(self.claim, Claim::Roots { .. })
+        let is_new = matches!(self.claim, Claim::Roots { .. } | Claim::Unbounded { .. })
             || self.terms.iter().any(is_new_term)
-            || rules.any(|rule| matches!(rule, Rule::Instantiate(..) | Rule::Skolem(_)));
+            || rules.any(is_new_rule);
         if is_new { 2 } else { 1 }
     }
 }
@@ -285,7 +326,9 @@ macro_rules! proofs {
     ($claim:expr, $iter:ident) => {{
         let (models, proof) = match $claim {
             Claim::Sat(model) | Claim::DeltaSat(model) => (vec![model], None),
-            Claim::Unsat(proof) | Claim::Implies { proof, .. } => (Vec::new(), Some(proof)),
+            Claim::Unsat(proof) | Claim::Implies { proof, .. } | Claim::Unbounded { proof, .. } => {
+                (Vec::new(), Some(proof))
+            }
             Claim::Optimum { model, proof, .. } => (vec![model], Some(proof)),
             Claim::Roots { boxes, proof, .. } => {
                 (boxes.$iter().map(|Isolated { model, .. }| model).collect(), Some(proof))

@@ -31,11 +31,12 @@ pub use statement::Statement;
 pub mod internal {
     pub use num_rational::BigRational;
 
+    pub use crate::claim::descent;
     pub use crate::enclosure::{
-        Condition, Elementary, Enclosure, Program, Quadratic, Slots, System, remainders,
+        Approach, Condition, Elementary, Enclosure, Program, Quadratic, Slots, System, remainders,
     };
     pub use crate::exporter::Exporter;
-    pub use crate::refutation::{congruence, definition, open};
+    pub use crate::refutation::{LAWS, Law, congruence, definition, open};
     pub use crate::roots::core;
 
     /// The format as Rust types.

@@ -2,6 +2,10 @@
 
 use boxwood_expr::{Division, Term, Terms, View};
 use boxwood_num::{Rational, Relation};
+use num_rational::BigRational;
+use num_traits::{One, Signed};
+
+use crate::algebra::is_less;
 
 /// One check of a problem, with the settings that give it its meaning.
 #[derive(Clone, Debug)]
@@ -10,7 +14,8 @@ pub struct Statement {
     pub(crate) assertions: Vec<Term>,
     /// The term, and how a better value compares with a worse.
     pub(crate) objective: Option<(Term, Relation)>,
-    pub(crate) gap: Rational,
+    /// The plain, the relative and the absolute gap, where they were given.
+    gaps: [Option<Rational>; 3],
     pub(crate) precision: Option<Rational>,
     pub(crate) division: Division,
     pub(crate) is_linearization: bool,
@@ -22,12 +27,11 @@ impl Statement {
     /// # Panics
     /// Its use may panic if a term given here or later is not one of `terms`.
     pub fn new(terms: Terms, assertions: &[Term]) -> Self {
-        let (assertions, gap) = (assertions.to_vec(), Rational::ratio(1, 1_000_000));
         Self {
             terms,
-            assertions,
+            assertions: assertions.to_vec(),
             objective: None,
-            gap,
+            gaps: Default::default(),
             precision: None,
             division: Division::Unspecified,
             is_linearization: false,
@@ -59,8 +63,36 @@ impl Statement {
     /// default is 1e-6.
     #[must_use]
     pub fn with_gap(mut self, gap: Rational) -> Self {
-        self.gap = gap;
+        self.gaps[0] = Some(gap);
         self
+    }
+
+    /// Bounds of an optimum may differ by `gap` times the smaller of their magnitudes. They must meet
+    /// one of the gaps that are given, so the default no longer applies.
+    #[must_use]
+    pub fn with_relative_gap(mut self, gap: Rational) -> Self {
+        self.gaps[1] = Some(gap);
+        self
+    }
+
+    /// Bounds of an optimum may differ by `gap`, likewise.
+    #[must_use]
+    pub fn with_absolute_gap(mut self, gap: Rational) -> Self {
+        self.gaps[2] = Some(gap);
+        self
+    }
+
+    /// How far apart two bounds may be.
+    #[doc(hidden)]
+    pub fn allowed_width(&self, a: &BigRational, b: &BigRational) -> BigRational {
+        let greater = |a, b| if is_less(&a, &b) { b } else { a };
+        let (small, large) = (-greater(-a.abs(), -b.abs()), greater(a.abs(), b.abs()));
+        let scales = [greater(large, BigRational::one()), small, BigRational::one()];
+        let default = [Some(Rational::ratio(1, 1_000_000)), None, None];
+        let gaps = if self.gaps.iter().all(Option::is_none) { &default } else { &self.gaps };
+        let widths =
+            gaps.iter().zip(scales).flat_map(|(gap, x)| Some(BigRational::from(gap.as_ref()?) * x));
+        widths.reduce(greater).unwrap_or_default()
     }
 
     /// Accepts a model of the assertions with each comparison loosened by `delta`.

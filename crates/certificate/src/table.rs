@@ -134,12 +134,6 @@ impl Table {
         Ok(self.terms.number(Rational::from(&value.0)))
     }
 
-    /// Pays for building a term, which folds or compares the numbers among its operands.
-    pub(crate) fn pay_for_operands(&self, operands: &[Term], budget: &Budget) -> Result<()> {
-        let work = |&operand: &Term| 5 + self.terms.as_number(operand).map_or(0, Rational::bits);
-        Ok(budget.spend(operands.iter().map(work).sum())?)
-    }
-
     /// The fresh variables for a quantified formula, the same each time.
     pub(crate) fn witnesses(&mut self, formula: Term, budget: &Budget) -> Result<&[Term]> {
         if !self.witnesses.contains_key(&formula) {
@@ -152,39 +146,6 @@ impl Table {
             self.witnesses.insert(formula, fresh.collect());
         }
         Ok(&self.witnesses[&formula])
-    }
-
-    /// A formula with terms put in for variables. None of its quantifiers may bind one of those
-    /// variables, or one in those terms.
-    pub(crate) fn substitute(
-        &mut self,
-        formula: Term,
-        images: &HashMap<Var, Term>,
-        budget: &Budget,
-    ) -> Result<Term> {
-        let (mut replaced, mut taken) = (HashMap::new(), HashSet::new());
-        if self.terms.has_quantifier(formula) {
-            let parts = self.terms.reachable(&images.values().copied().collect::<Vec<_>>());
-            budget.spend(20 * parts.len() as u64)?;
-            taken.extend(parts.into_iter().filter_map(|part| self.terms.as_variable(part)));
-            taken.extend(images.keys());
-        }
-        for term in self.terms.reachable(&[formula]) {
-            if let View::Forall(bound, _) | View::Exists(bound, _) = self.terms.view(term) {
-                budget.spend(10 * bound.len() as u64)?;
-                ensure(!bound.iter().any(|variable| taken.contains(variable)), Fault::Term)?;
-            }
-            let operands: Vec<Term> =
-                self.terms.children(term).iter().map(|t| replaced[t]).collect();
-            budget.spend(100)?;
-            self.pay_for_operands(&operands, budget)?;
-            let image = match self.terms.as_variable(term) {
-                Some(variable) => images.get(&variable).copied().unwrap_or(term),
-                None => self.terms.rebuild(term, &operands),
-            };
-            replaced.insert(term, image);
-        }
-        Ok(replaced[&formula])
     }
 
     pub(crate) fn term(&self, id: TermId) -> Result<Term> {
@@ -209,7 +170,7 @@ impl Table {
 
     fn call(&mut self, function: Function, ids: &[TermId], budget: &Budget) -> Result<Term> {
         let operands = ids.iter().map(|&id| self.term(id)).collect::<Result<Vec<Term>>>()?;
-        self.pay_for_operands(&operands, budget)?;
+        pay_for_operands(&self.terms, &operands, budget)?;
         let parameters = self.terms.signature(function).parameters();
         let fits =
             |(domain, &operand): (&Domain, _)| domain.includes(self.terms.domain_of(operand));
@@ -226,7 +187,7 @@ impl Table {
             _ => self.number(id),
         };
         let operands = ids.iter().map(operand).collect::<Result<Vec<Term>>>()?;
-        self.pay_for_operands(&operands, budget)?;
+        pay_for_operands(&self.terms, &operands, budget)?;
         let terms = &mut self.terms;
         Ok(match (name, &operands[..]) {
             ("true" | "false", []) => terms.boolean(name == "true"),
@@ -253,4 +214,42 @@ impl Table {
             _ => return Err(Fault::Term),
         })
     }
+}
+
+/// Pays for building a term, which folds or compares the numbers among its operands.
+pub(crate) fn pay_for_operands(terms: &Terms, operands: &[Term], budget: &Budget) -> Result<()> {
+    let work = |&operand: &Term| 5 + terms.as_number(operand).map_or(0, Rational::bits);
+    Ok(budget.spend(operands.iter().map(work).sum())?)
+}
+
+/// A term with terms put in for variables. None of its quantifiers may bind one of those
+/// variables, or one in those terms.
+pub(crate) fn substitute(
+    terms: &mut Terms,
+    formula: Term,
+    images: &HashMap<Var, Term>,
+    budget: &Budget,
+) -> Result<Term> {
+    let (mut replaced, mut taken) = (HashMap::new(), HashSet::new());
+    if terms.has_quantifier(formula) {
+        let parts = terms.reachable(&images.values().copied().collect::<Vec<_>>());
+        budget.spend(20 * parts.len() as u64)?;
+        taken.extend(parts.into_iter().filter_map(|part| terms.as_variable(part)));
+        taken.extend(images.keys());
+    }
+    for term in terms.reachable(&[formula]) {
+        if let View::Forall(bound, _) | View::Exists(bound, _) = terms.view(term) {
+            budget.spend(10 * bound.len() as u64)?;
+            ensure(!bound.iter().any(|variable| taken.contains(variable)), Fault::Term)?;
+        }
+        let operands: Vec<Term> = terms.children(term).iter().map(|t| replaced[t]).collect();
+        budget.spend(100)?;
+        pay_for_operands(terms, &operands, budget)?;
+        let image = match terms.as_variable(term) {
+            Some(variable) => images.get(&variable).copied().unwrap_or(term),
+            None => terms.rebuild(term, &operands),
+        };
+        replaced.insert(term, image);
+    }
+    Ok(replaced[&formula])
 }

@@ -32,7 +32,12 @@ impl Solver {
             Some(Objective::Maximize(term)) => statement.maximizing(term),
             None => return statement,
         };
-        statement.with_gap(options.gap.clone()).with_equality_tolerance(&options.equality_tolerance)
+        let setters =
+            [Statement::with_gap, Statement::with_relative_gap, Statement::with_absolute_gap];
+        let given = setters.into_iter().zip(&options.given_gaps);
+        let statement =
+            given.fold(statement, |statement, (set, gap)| gap.iter().cloned().fold(statement, set));
+        statement.with_equality_tolerance(&options.equality_tolerance)
     }
 
     /// The evidence for the report of a check with these assumptions and options. What the budget
@@ -62,7 +67,7 @@ impl Solver {
             (_, Some(model), Some((optimum, (_, better))))
                 if optimum.status() == OptimumStatus::Optimal =>
             {
-                match certified_ends(optimum.bounds(), better, &options.gap) {
+                match certified_ends(optimum.bounds(), better, &statement) {
                     Some([attained, bound]) => certifier.optimum(model, &attained, &bound),
                     None => Check::unproved("the optimum is not finite"),
                 }
@@ -111,15 +116,26 @@ fn isolated_roots(report: &Report, statement: &Statement) -> Option<Vec<Model>> 
 }
 
 /// A value that the model attains, and a bound that nothing passes. `bounds` imply both.
-fn certified_ends(bounds: Interval, better: Relation, gap: &Rational) -> Option<[Rational; 2]> {
+fn certified_ends(
+    bounds: Interval,
+    better: Relation,
+    statement: &Statement,
+) -> Option<[Rational; 2]> {
     let is_minimum = better == Relation::Less;
     let bounds = if is_minimum { bounds } else { -bounds };
     let (proved, best) = (Rational::from_f64(bounds.lo())?, Rational::from_f64(bounds.hi())?);
-    let slack =
-        |hundredths| gap * best.abs().max(Rational::one()) * Rational::ratio(hundredths, 100);
-    let bound = (&best - slack(BOUND_SLACK)).min(proved);
+    let width =
+        |a: &Rational, b: &Rational| Rational::from(statement.allowed_width(&a.into(), &b.into()));
+    // A relative gap shrinks as the bound moves towards zero.
+    let gap = width(&best, &best);
+    let gap = width(&best, &(&best - &gap / Rational::from(2))).min(gap);
+    let slack = |hundredths| &gap * Rational::ratio(hundredths, 100);
+    let is_within_gap =
+        |attained: &Rational, bound: &Rational| attained - bound <= width(attained, bound);
+    let bounds =
+        [BOUND_SLACK, BOUND_SLACK / 2].map(|part| (&best - slack(part)).min(proved.clone()));
+    let bound = bounds.into_iter().find(|bound| is_within_gap(&best, bound)).unwrap_or(proved);
     let attained = &best + slack(ATTAINED_SLACK);
-    let is_within_gap = &attained - &bound <= slack(100);
-    let ends = [if is_within_gap { attained } else { best.clone() }, bound];
+    let ends = [if is_within_gap(&attained, &bound) { attained } else { best.clone() }, bound];
     Some(if is_minimum { ends } else { ends.map(|end| -end) })
 }

@@ -134,7 +134,10 @@ impl<'a, E: Enclosure> Compiler<'a, E> {
     }
 
     fn ratio(&mut self, numerator: i64, denominator: i64) -> usize {
-        self.push(Constant(E::ratio(numerator, denominator)))
+        self.push(Constant(
+            E::ratio(numerator, denominator),
+            Some(BigRational::new_raw(numerator.into(), denominator.into())),
+        ))
     }
 
     fn sub(&mut self, a: usize, b: usize) -> usize {
@@ -153,7 +156,7 @@ impl<'a, E: Enclosure> Compiler<'a, E> {
     }
 
     fn half_pi(&mut self, sign: i64) -> usize {
-        self.push(Constant(E::pi().mul(&E::ratio(sign, 2))))
+        self.push(Constant(E::pi().mul(&E::ratio(sign, 2)), None))
     }
 
     fn power(&mut self, base: usize, exponent: u32) -> usize {
@@ -168,8 +171,11 @@ impl<'a, E: Enclosure> Compiler<'a, E> {
         match terms.view(term) {
             View::Add(_) => self.fold(&operands, Add),
             View::Mul(_) => self.product(operands),
-            View::Number(value) => self.push(Constant(E::number(&BigRational::from(value)))),
-            View::Pi => self.push(Constant(E::pi())),
+            View::Number(value) => {
+                let value = BigRational::from(value);
+                self.push(Constant(E::number(&value), Some(value)))
+            }
+            View::Pi => self.push(Constant(E::pi(), None)),
             View::Neg(_) => self.push(Neg(operands[0])),
             View::Power(_, exponent) => self.power(operands[0], exponent),
             View::Div(..) => {

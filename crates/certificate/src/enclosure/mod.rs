@@ -4,8 +4,10 @@
 //! 96-bit intervals. A producer can run them on floats to find its moves: the checker's
 //! intervals are narrower, so they repeat each refutation.
 
+mod coefficient;
 mod compile;
 mod dyadic;
+mod germ;
 mod program;
 mod quadratic;
 mod range;
@@ -15,6 +17,7 @@ mod system;
 mod tests;
 
 pub use compile::Slots;
+pub use germ::Approach;
 use num_rational::BigRational;
 pub use program::Program;
 pub use quadratic::Quadratic;

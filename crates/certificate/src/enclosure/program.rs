@@ -1,6 +1,7 @@
 //! A term as a list of primitive operations, with its value, its derivatives and its contraction.
 
 use boxwood_budget::{Budget, Exhausted};
+use num_rational::BigRational;
 
 use super::{Elementary, Enclosure};
 use crate::algebra::Signs;
@@ -12,7 +13,8 @@ const ELEMENTARY_WORK: u64 = 30;
 #[derive(Clone, Debug)]
 pub(super) enum Operation<E> {
     Slot(usize),
-    Constant(E),
+    /// With its exact value, if it is a literal.
+    Constant(E, Option<BigRational>),
     Add(usize, usize),
     Mul(usize, usize),
     Neg(usize),
@@ -107,6 +109,14 @@ impl<E: Enclosure> Program<E> {
         })
     }
 
+    /// Whether it only adds variables and constants.
+    pub fn is_plain(&self) -> bool {
+        use Operation::{Add, Constant, Neg, Slot};
+        self.0
+            .iter()
+            .all(|operation| matches!(operation, Slot(_) | Constant(..) | Add(..) | Neg(_)))
+    }
+
     /// Its values on a box; `None` unless it is defined throughout.
     pub fn range(&self, ranges: &[E], budget: &Budget) -> Result<Option<E>, Exhausted> {
         let values = self.evaluate(ranges, budget)?;
@@ -147,13 +157,14 @@ impl<E: Enclosure> Program<E> {
 
     /// Replaces the operations at these positions, which read no slot, by their values.
     pub(super) fn fold(&mut self, positions: &[usize], budget: &Budget) -> Result<(), Exhausted> {
-        if positions.iter().any(|&position| !matches!(self.0[position], Operation::Constant(_))) {
+        if positions.iter().any(|&position| !matches!(self.0[position], Operation::Constant(..))) {
             let slots = self.slots().max().map_or(0, |last| last + 1);
             budget.spend(slots as u64)?;
             let values = self.evaluate(&vec![E::entire(); slots], budget)?;
             for &position in positions {
-                if values.regularities[position] >= Regularity::Defined {
-                    self.0[position] = Operation::Constant(values.ranges[position].clone());
+                let is_folded = matches!(self.0[position], Operation::Constant(..));
+                if !is_folded && values.regularities[position] >= Regularity::Defined {
+                    self.0[position] = Operation::Constant(values.ranges[position].clone(), None);
                 }
             }
         }
@@ -212,7 +223,7 @@ impl<E: Enclosure> Program<E> {
         };
         match *operation {
             Operation::Slot(slot) => (ranges[slot].clone(), Smooth),
-            Operation::Constant(ref value) => (value.clone(), Smooth),
+            Operation::Constant(ref value, _) => (value.clone(), Smooth),
             Operation::Add(a, b) => (x[a].add(&x[b]), of[a].min(of[b])),
             Operation::Mul(a, b) => (x[a].mul(&x[b]), of[a].min(of[b])),
             Operation::Neg(a) => (x[a].neg(), of[a]),
@@ -244,7 +255,9 @@ impl<E: Enclosure> Program<E> {
     fn partials(&self, position: usize, values: &Values<E>) -> Vec<(usize, E)> {
         let (x, y, one) = (&values.ranges, &values.ranges[position], || E::ratio(1, 1));
         let (a, partial) = match self.0[position] {
-            Operation::Slot(_) | Operation::Constant(_) | Operation::Floor(_) => return Vec::new(),
+            Operation::Slot(_) | Operation::Constant(..) | Operation::Floor(_) => {
+                return Vec::new();
+            }
             Operation::Add(a, b) => return vec![(a, one()), (b, one())],
             Operation::Mul(a, b) => return vec![(a, x[b].clone()), (b, x[a].clone())],
             Operation::Guarded(ref regimes, _) => {
@@ -277,7 +290,7 @@ impl<E: Enclosure> Program<E> {
         let either_sign =
             |a: usize, above: E, below: E| x[a].meet(&above).hull(&x[a].meet(&below.neg()));
         let only = match self.0[position] {
-            Operation::Slot(_) | Operation::Constant(_) => None,
+            Operation::Slot(_) | Operation::Constant(..) => None,
             Operation::Add(a, b) => return [Some((a, y.sub(&x[b]))), Some((b, y.sub(&x[a])))],
             Operation::Mul(a, b) => {
                 return [(a, b), (b, a)].map(|(a, b)| Some((a, x[a].solve_product(&x[b], y))));
@@ -306,14 +319,14 @@ impl<E: Enclosure> Program<E> {
 /// The highest degree of a root.
 pub(super) const MAX_ROOT: u32 = 64;
 
-fn magnitudes<E: Enclosure>(range: &E) -> E {
+pub(super) fn magnitudes<E: Enclosure>(range: &E) -> E {
     let [below, above] = range.halves();
     above.hull(&below.neg())
 }
 
 /// `x log x` is at least `-1/e`, and hence, as `2 sqrt(x)` times the same of `sqrt x`, at least
 /// `-2 sqrt(x) / e`.
-fn times_log<E: Enclosure>(x: &E) -> E {
+pub(super) fn times_log<E: Enclosure>(x: &E) -> E {
     let least = E::ratio(-367_879_441_172, 1_000_000_000_000).add(&E::of_signs(Signs::POSITIVE));
     let near_zero = least.mul(&x.root(2)).mul(&E::ratio(2, 1));
     x.halves()[1].mul(&x.apply(Elementary::Log)).meet(&least).meet(&near_zero)

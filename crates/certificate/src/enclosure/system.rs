@@ -2,7 +2,7 @@
 
 use boxwood_budget::{Budget, Exhausted};
 
-use super::{Enclosure, Program, Quadratic};
+use super::{Approach, Enclosure, Program, Quadratic};
 use crate::algebra::Signs;
 
 /// A term, with the signs that it may have where it is defined.
@@ -89,6 +89,24 @@ impl<E: Enclosure> System<E> {
             slopes.iter_mut().zip(own).for_each(|(sum, slope)| *sum = sum.add(&weight.mul(&slope)));
         }
         Ok(solve(at_centre, &slopes, centre, signs, ranges))
+    }
+
+    /// Cuts off one side of a point, if the series of a condition's term there has a wrong sign.
+    pub fn approach(
+        &self,
+        position: usize,
+        approach: &Approach,
+        ranges: &mut [E],
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        let Condition { program, signs, .. } = &self.0[position];
+        let found = program.signs_near(approach, ranges, budget)?;
+        let range = &mut ranges[approach.slot];
+        if found.is_some_and(|found| found & *signs == Signs::NONE) {
+            let [below, above] = range.split(&E::number(&approach.centre));
+            *range = if approach.is_above { below } else { above };
+        }
+        Ok(!range.is_empty())
     }
 
     /// The second-order form of a condition's term. `None` if the condition may hold without a value.

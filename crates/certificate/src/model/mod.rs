@@ -22,6 +22,7 @@ use crate::claim::Checker;
 use crate::enclosure::{Enclosure, Range};
 use crate::error::{Result, ensure};
 use crate::format::{Model, Proof, Value};
+use crate::table::substitute;
 
 /// Whether a formula is shown to be true, and to be false. A loosened one can be both.
 #[derive(Clone, Copy, Debug, Default)]
@@ -210,7 +211,8 @@ impl Evaluation<'_, '_> {
             };
             images.insert(variable, image);
         }
-        let instance = self.checker.table.substitute(body, &images, self.checker.budget)?;
+        let instance =
+            substitute(&mut self.checker.table.terms, body, &images, self.checker.budget)?;
         let goal = if is_universal { instance } else { self.checker.table.terms.not(instance) };
         self.checker.refute(&[], &[goal], self.proofs[&formula])?;
         Ok(Shown::known(is_universal))

@@ -3,9 +3,9 @@
 use super::derivation::Fact;
 use super::knowledge::Knowledge;
 use crate::Fault;
-use crate::algebra::Polynomial;
+use crate::algebra::{Polynomial, pay_for};
 use crate::claim::Checker;
-use crate::enclosure::{Condition, Enclosure, Program, Range, Slots, System};
+use crate::enclosure::{Approach, Condition, Enclosure, Program, Range, Slots, System};
 use crate::error::{Result, at, ensure};
 use crate::format::{self, Move, Number};
 use crate::limits::{MAX_DEPTH, MAX_KEPT_RANGES};
@@ -90,6 +90,13 @@ impl Checker<'_> {
                 let weights: Vec<_> =
                     weights.into_iter().zip(&forms).map(|((at, w), form)| (at, w, form)).collect();
                 system.combine_forms(&weights, [&centre, &anchor], ranges, budget)?
+            }
+            &Move::Series { condition, variable: slot, ref centre, above, power, terms } => {
+                at(system.conditions(), condition).and(at(ranges, slot))?;
+                pay_for(&centre.0, budget)?;
+                let centre = centre.0.reduced();
+                let approach = Approach { slot, centre, is_above: above, power, terms };
+                system.approach(condition, &approach, ranges, budget)?
             }
             Move::Split(..) | Move::Close => true,
         })

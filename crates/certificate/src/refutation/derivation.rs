@@ -5,7 +5,7 @@ use boxwood_expr::Sort;
 use num_traits::One;
 
 use super::knowledge::Knowledge;
-use super::roots;
+use super::{residues, roots};
 use crate::Fault;
 use crate::algebra::{Polynomial, Signs, pay_for};
 use crate::claim::Checker;
@@ -67,6 +67,9 @@ impl Checker<'_> {
     ) -> Result<Vec<Fact>> {
         let budget = self.budget;
         budget.spend(20)?;
+        let chosen = |positions: &[usize]| {
+            positions.iter().map(|&position| at(facts, position)).collect::<Result<Vec<_>>>()
+        };
         Ok(match inference {
             Inference::Comparison(id) => {
                 let (formula, terms) = (self.table.formula(*id)?, &mut self.table.terms);
@@ -111,11 +114,12 @@ impl Checker<'_> {
                 ]
             }
             Inference::Univariate(positions, cuts) => {
-                let facts = positions
-                    .iter()
-                    .map(|&position| at(facts, position))
-                    .collect::<Result<Vec<_>>>()?;
-                roots::refute(&facts, cuts, budget).map(|()| Vec::new())?
+                roots::refute(&chosen(positions)?, cuts, budget).map(|()| Vec::new())?
+            }
+            Inference::Residues(positions, modulus) => {
+                let equations = chosen(positions)?;
+                residues::refute(&self.table.terms, &equations, *modulus, budget)
+                    .map(|()| Vec::new())?
             }
             Inference::Intervals(conditions, moves) => {
                 self.search(conditions, moves, facts, known).map(|()| Vec::new())?

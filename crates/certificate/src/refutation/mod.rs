@@ -5,7 +5,9 @@ mod boxes;
 mod definitions;
 mod derivation;
 mod knowledge;
+mod laws;
 mod quantifiers;
+mod residues;
 mod roots;
 
 use std::collections::HashSet;
@@ -15,6 +17,7 @@ use boxwood_num::Relation;
 pub use definitions::{congruence, definition};
 use derivation::Fact;
 use knowledge::Knowledge;
+pub use laws::{LAWS, Law};
 pub use quantifiers::open;
 
 use crate::Fault;
@@ -22,6 +25,7 @@ use crate::algebra::Polynomial;
 use crate::claim::Checker;
 use crate::error::{Result, at, ensure};
 use crate::format::{self, Literal, Proof, Rule};
+use crate::table::pay_for_operands;
 
 enum Atom {
     Holds(Term),
@@ -205,18 +209,38 @@ impl Checker<'_> {
             }
             Rule::Definition(id) => {
                 let term = self.table.number(id)?;
-                self.table.pay_for_operands(self.table.terms.children(term), self.budget)?;
+                pay_for_operands(&self.table.terms, self.table.terms.children(term), self.budget)?;
                 let terms = &mut self.table.terms;
                 definition(terms, term, self.division).filter(|_| known.has_value(terms, term))
             }
             Rule::Congruence(a, b) => {
                 let pair = [self.table.term(a)?, self.table.term(b)?];
                 for term in pair {
-                    self.table.pay_for_operands(self.table.terms.children(term), self.budget)?;
+                    pay_for_operands(
+                        &self.table.terms,
+                        self.table.terms.children(term),
+                        self.budget,
+                    )?;
                 }
                 let terms = &mut self.table.terms;
                 let applies = pair.iter().all(|&term| known.has_value(terms, term));
                 congruence(terms, pair, self.division).filter(|_| applies)
+            }
+            Rule::Law(ref name, ref ids) => {
+                let subjects = ids.iter().map(|&id| self.table.number(id));
+                let subjects = subjects.collect::<Result<Vec<Term>>>()?;
+                for &subject in &subjects {
+                    self.budget.spend(500)?;
+                    pay_for_operands(
+                        &self.table.terms,
+                        self.table.terms.children(subject),
+                        self.budget,
+                    )?;
+                }
+                let law = LAWS.iter().find(|law| law.name == name).ok_or(Fault::Reference)?;
+                let terms = &mut self.table.terms;
+                let applies = subjects.iter().all(|&subject| known.has_value(terms, subject));
+                law.at(terms, &subjects).map(|found| found.1).filter(|_| applies)
             }
             _ => None,
         };

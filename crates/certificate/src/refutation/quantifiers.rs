@@ -12,6 +12,7 @@ use super::knowledge::Knowledge;
 use crate::Fault;
 use crate::claim::Checker;
 use crate::error::{Result, ensure};
+use crate::table::substitute;
 
 /// The variables of directly nested quantifiers of one kind, their body, and whether they are
 /// universal. `None` if the formula does not start with a quantifier.
@@ -58,7 +59,7 @@ impl Checker<'_> {
             variables.len() == values.len() && variables.iter().zip(&values).all(fits);
         ensure(is_admissible, Fault::Value)?;
         let images: HashMap<Var, Term> = variables.into_iter().zip(values).collect();
-        let instance = self.table.substitute(body, &images, self.budget)?;
+        let instance = substitute(&mut self.table.terms, body, &images, self.budget)?;
         known.restrict(&mut self.table.terms, instance, allowed);
         Ok(())
     }

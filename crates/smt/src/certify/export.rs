@@ -110,6 +110,9 @@ impl Export<'_> {
             Source::Defined(comparison, part) => Rule::Defined(self.id(comparison), self.id(part)),
             Source::Definition(term) => Rule::Definition(self.id(term)),
             Source::Congruence(a, b) => Rule::Congruence(self.id(a), self.id(b)),
+            Source::Law(name, ref subjects) => {
+                Rule::Law(name.into(), subjects.iter().map(|&subject| self.id(subject)).collect())
+            }
             Source::Instance(Instance { formula, values: None, .. }) => {
                 Rule::Skolem(self.id(formula))
             }

@@ -20,6 +20,7 @@ mod prover;
 mod roots;
 mod search;
 mod trim;
+mod unbounded;
 
 use boxwood_budget::Budget;
 use boxwood_certificate::internal::Exporter;

@@ -168,9 +168,7 @@ impl Certifier<'_> {
             let offsets: Vec<Float> = radii.iter().map(|&r| Float(Interval::new(-r, r))).collect();
             // The margins cover the rounding of the centre and the radius below.
             let mut ranges = site.ranges.to_vec();
-            open.iter()
-                .zip(&offsets)
-                .for_each(|(&j, offset)| ranges[j] += offset.0 * 1.2);
+            open.iter().zip(&offsets).for_each(|(&j, offset)| ranges[j] += offset.0 * 1.2);
             let slopes: Vec<Vec<Float>> = slopes(&ranges)?
                 .into_iter()
                 .map(|row| row.into_iter().map(Float).collect())

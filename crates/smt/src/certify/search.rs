@@ -6,7 +6,7 @@ use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Division, Terms};
 
 use super::Premises;
-use super::encode::{Encoding, encode};
+use super::encode::{Encoding, Style, encode};
 use super::prover::{Attempt, Workshop};
 use crate::portfolio::Portfolio;
 use crate::sat::{Literal, ProofStep};
@@ -19,6 +19,8 @@ const EVIDENT_WORK: u64 = 300_000_000;
 const FALLBACK_WORK: u64 = 3_000_000_000;
 /// Work for the former on a claim that boxes are likely to prove, and the latter are not: about 15 s.
 const NUMERICAL_WORK: u64 = 2_000_000_000;
+/// Work for a first try with boxes, and then with laws, on a claim with functions: about 0.3 s each.
+const TRIAL_WORK: u64 = 30_000_000;
 const PROVER_WEIGHT: u32 = 400;
 
 /// An encoding, and clauses from which unit propagation finds a conflict.
@@ -51,16 +53,24 @@ pub(super) fn refute(
     division: Division,
     budget: &Budget,
 ) -> Option<Refutation> {
-    let run = |is_evident: bool, work| {
+    let run = |&(style, work): &(Style, u64)| {
         budget.share(work, |budget| {
-            let encoding = encode(terms, premises, division, is_evident, budget).ok()?;
+            let encoding = encode(terms, premises, division, style, budget).ok()?;
             let workshop = Workshop::new(&encoding, division, premises);
-            search(encoding, workshop, is_evident, budget)
+            search(encoding, workshop, style != Style::Polynomial, budget)
         })
     };
-    let is_numerical = premises.is_bound || premises.are_transcendental(terms);
-    let work = if is_numerical { NUMERICAL_WORK } else { EVIDENT_WORK };
-    run(true, work).or_else(|| run(false, FALLBACK_WORK))
+    let evident: &[_] = match premises.are_transcendental(terms) {
+        _ if premises.is_bound => &[(Style::Written, NUMERICAL_WORK)],
+        true => &[
+            (Style::Written, TRIAL_WORK),
+            (Style::Lawful, TRIAL_WORK),
+            (Style::Written, NUMERICAL_WORK),
+            (Style::Lawful, EVIDENT_WORK),
+        ],
+        false => &[(Style::Written, EVIDENT_WORK)],
+    };
+    evident.iter().chain(&[(Style::Polynomial, FALLBACK_WORK)]).find_map(run)
 }
 
 fn search(

@@ -26,6 +26,7 @@ pub(super) struct Search<'a> {
     /// The slots of each condition.
     pub(super) reads: Vec<Vec<usize>>,
     pub(super) is_cautious: bool,
+    pub(super) is_transcendental: bool,
     pub(super) budget: &'a Budget,
 }
 
@@ -53,8 +54,9 @@ impl Prover<'_> {
             .iter()
             .map(|condition| condition.program().slots().collect())
             .collect();
-        let (is_cautious, budget) = (workshop.is_cautious, self.budget);
-        let search = Search { system, slots: slots.terms(), reads, is_cautious, budget };
+        let Workshop { is_cautious, is_transcendental, .. } = *workshop;
+        let (slots, budget) = (slots.terms(), self.budget);
+        let search = Search { system, slots, reads, is_cautious, is_transcendental, budget };
         let key: Vec<Key> = conditions.iter().map(key).collect();
         if workshop.walks.len() >= MAX_WALKS && !workshop.walks.contains_key(&key) {
             workshop.walks.clear();
@@ -86,7 +88,9 @@ fn renumber(moves: &mut [Move]) -> Vec<usize> {
     let mut used = indexmap::IndexSet::<usize, rustc_hash::FxBuildHasher>::default();
     for step in moves {
         match step {
-            Move::Contract(condition) => *condition = used.insert_full(*condition).0,
+            Move::Contract(condition) | Move::Series(condition, ..) => {
+                *condition = used.insert_full(*condition).0
+            }
             Move::Combine(weights, _) | Move::Expand(weights, ..) => {
                 weights.iter_mut().for_each(|weight| weight.0 = used.insert_full(weight.0).0)
             }

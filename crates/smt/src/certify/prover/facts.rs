@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use boxwood_budget::{Budget, Exhausted};
+use boxwood_certificate::internal::Approach;
 use boxwood_certificate::internal::format::Signs;
 use boxwood_expr::Term;
 use boxwood_num::Rational;
@@ -54,6 +55,8 @@ pub(in crate::certify) enum Move {
     Contract(usize),
     Combine(Vec<(usize, f64)>, Point),
     Expand(Vec<(usize, f64)>, Point, Point),
+    /// A condition, and the variable in place of the approach's slot.
+    Series(usize, Term, Approach),
     Split(Term, f64),
     Close,
 }
@@ -77,6 +80,7 @@ pub(in crate::certify) struct Case {
 pub(in crate::certify) enum Derivation {
     Fact(Fact),
     Univariate(Vec<Fact>, Vec<Rational>),
+    Residues(Vec<Fact>, u16),
     /// The conditions, the variables in the checker's order, and the moves.
     Boxes(Vec<Condition>, Vec<Term>, Vec<Move>),
     Cases(Split, Vec<Case>),
@@ -206,7 +210,7 @@ impl Derivation {
     pub(super) fn premises(&self) -> Vec<&Fact> {
         match self {
             Self::Fact(fact) => vec![fact],
-            Self::Univariate(facts, _) => facts.iter().collect(),
+            Self::Univariate(facts, _) | Self::Residues(facts, _) => facts.iter().collect(),
             Self::Boxes(conditions, ..) => conditions
                 .iter()
                 .filter_map(|c| if let Condition::Fact(f, _) = c { Some(f) } else { None })

@@ -94,6 +94,7 @@ impl Enclosure for Float {
         let (value, limits) = match function {
             _ if x.is_empty() => return *self,
             Elementary::Sin | Elementary::Cos if x.mag() > LARGEST_ANGLE => return Self(unit),
+            Elementary::Cos if x.mag() == 0.0 => return Self(Interval::point(1.0)),
             Elementary::Sin => (x.sin(), unit),
             Elementary::Cos => (x.cos(), unit),
             Elementary::Exp => (x.exp(), Interval::NON_NEGATIVE),

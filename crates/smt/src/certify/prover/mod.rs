@@ -16,6 +16,8 @@ mod linear;
 mod narrowing;
 mod products;
 mod quadratic;
+mod residues;
+mod series;
 mod univariate;
 mod walk;
 mod writer;
@@ -56,6 +58,7 @@ pub(super) struct Workshop {
     division: Division,
     products: Option<boxwood_handelman::Proof>,
     is_cautious: bool,
+    is_transcendental: bool,
     /// By sorted hypotheses.
     derivations: FxHashMap<Vec<Literal>, Derivation>,
     /// Searches over boxes, so that a larger share of work takes up where the last one stopped.
@@ -66,8 +69,18 @@ impl Workshop {
     pub(super) fn new(encoding: &Encoding, division: Division, premises: Premises<'_>) -> Self {
         let (products, is_cautious) = (premises.products.cloned(), premises.is_cautious);
         let (terms, leaves) = (encoding.problem.terms().clone(), encoding.leaves.clone());
+        let is_transcendental = premises.are_transcendental(&terms);
         let (derivations, walks) = Default::default();
-        Self { terms, leaves, division, products, is_cautious, derivations, walks }
+        Self {
+            terms,
+            leaves,
+            division,
+            products,
+            is_cautious,
+            is_transcendental,
+            derivations,
+            walks,
+        }
     }
 
     pub(super) fn refute(
@@ -158,7 +171,7 @@ impl Prover<'_> {
     }
 
     fn start(&mut self, facts: Vec<Fact>, comparisons: &[Hypothesis]) -> Found {
-        for method in [Self::farkas, Self::given_products] {
+        for method in [Self::farkas, Self::given_products, Self::residues] {
             if let Some(found) = method(self, &facts)? {
                 return Ok(Some(found));
             }

@@ -1,5 +1,5 @@
 //! Narrowing one box between two splits: forward-backward passes while they pay, then first-order
-//! forms, and then second-order ones.
+//! forms, second-order ones, and series.
 
 use boxwood_budget::Exhausted;
 use boxwood_interval::Interval;
@@ -28,7 +28,7 @@ pub(super) struct Narrowing {
 }
 
 /// The move that empties the box, if one does.
-type Last = Result<Option<Move>, Exhausted>;
+pub(super) type Last = Result<Option<Move>, Exhausted>;
 
 fn has_gained(before: Interval, after: Interval) -> bool {
     let end_gained = |old: f64, new: f64| {
@@ -46,7 +46,7 @@ impl Narrowing {
     }
 
     /// Takes the narrower box, if it gains enough or any gain will do. Returns whether it did.
-    fn accept(&mut self, step: Move, narrowed: Vec<Float>, is_cheap: bool) -> bool {
+    pub(super) fn accept(&mut self, step: Move, narrowed: Vec<Float>, is_cheap: bool) -> bool {
         let changed: Vec<usize> =
             (0..narrowed.len()).filter(|&slot| self.ranges[slot] != narrowed[slot]).collect();
         let pays = |&slot: &usize| is_cheap || has_gained(self.ranges[slot].0, narrowed[slot].0);
@@ -69,7 +69,7 @@ impl Search<'_> {
     pub(super) fn narrow(&self, state: &mut Narrowing) -> Last {
         for _ in 0..MAX_PASSES {
             let before = state.made.len();
-            for method in [Self::propagate, Self::first_order, Self::second_order] {
+            for method in [Self::propagate, Self::first_order, Self::second_order, Self::series] {
                 if state.made.len() == before
                     && let Some(last) = method(self, state)?
                 {
@@ -167,7 +167,7 @@ impl Search<'_> {
         }))
     }
 
-    fn copy(&self, state: &Narrowing) -> Result<Vec<Float>, Exhausted> {
+    pub(super) fn copy(&self, state: &Narrowing) -> Result<Vec<Float>, Exhausted> {
         self.budget.spend(20 + state.ranges.len() as u64).map(|()| state.ranges.clone())
     }
 

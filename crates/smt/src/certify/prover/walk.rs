@@ -51,7 +51,7 @@ pub(super) struct Race([Walk; 2]);
 impl Tree {
     fn prepend(&mut self, step: Move, search: &Search<'_>) {
         let conditions = match &step {
-            Move::Contract(condition) => vec![*condition],
+            Move::Contract(condition) | Move::Series(condition, ..) => vec![*condition],
             Move::Combine(weights, _) | Move::Expand(weights, ..) => {
                 weights.iter().map(|weight| weight.0).collect()
             }

@@ -94,6 +94,9 @@ impl<'a> Writer<'a> {
             Derivation::Univariate(_, cuts) => self
                 .inferences
                 .push(Inference::Univariate(premises, cuts.iter().map(Into::into).collect())),
+            Derivation::Residues(_, modulus) => {
+                self.inferences.push(Inference::Residues(premises, *modulus))
+            }
             Derivation::Boxes(conditions, slots, moves) => {
                 let condition = |condition: &Condition| match condition {
                     Condition::Fact(fact, term) => {
@@ -181,16 +184,22 @@ fn written_move(step: &Move, slots: &[Term]) -> format::Move {
         let coordinate = |slot: &Term| point.iter().find(|entry| entry.0 == *slot);
         slots.iter().map(|slot| number(coordinate(slot).map_or(0.0, |entry| entry.1))).collect()
     };
+    let slot = |term: &Term| slots.iter().position(|slot| slot == term).unwrap_or(0);
     match step {
         Move::Contract(condition) => format::Move::Contract(*condition),
         Move::Combine(weights, centre) => format::Move::Combine(weighted(weights), point(centre)),
         Move::Expand(weights, centre, anchor) => {
             format::Move::Expand(weighted(weights), point(centre), point(anchor))
         }
-        Move::Split(term, point) => format::Move::Split(
-            slots.iter().position(|slot| slot == term).unwrap_or(0),
-            number(*point),
-        ),
+        Move::Series(condition, term, approach) => format::Move::Series {
+            condition: *condition,
+            variable: slot(term),
+            centre: Number(approach.centre.clone()),
+            above: approach.is_above,
+            power: approach.power,
+            terms: approach.terms,
+        },
+        Move::Split(term, point) => format::Move::Split(slot(term), number(*point)),
         Move::Close => format::Move::Close,
     }
 }

@@ -3,6 +3,8 @@
 //! A literal stands for a claim about a formula, and is defined only in the direction in which the
 //! claim is used. Terms that are not polynomial become variables, with their definitions.
 
+mod laws;
+
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_certificate::internal::{Program, Slots, congruence, definition};
 use boxwood_expr::{Division, Expander, Function, Sort, Term, Terms, View};
@@ -34,10 +36,22 @@ pub(super) enum Source {
     Definition(Term),
     Congruence(Term, Term),
     Instance(Instance),
+    Law(&'static str, Vec<Term>),
     /// The comparison has no variable, and interval evaluation shows it.
     Evaluation(Term),
     /// Its two literals are one in the certificate.
     Alias,
+}
+
+/// What the clauses keep of a comparison that is not linear.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    /// Its polynomial alone, as the ordinary modules need.
+    Polynomial,
+    /// Also the comparison as written, for a search over boxes.
+    Written,
+    /// Both, even if it has elementary functions: those become variables that obey their laws.
+    Lawful,
 }
 
 pub(super) struct Encoding {
@@ -65,8 +79,7 @@ struct Encoder<'a> {
     terms: Terms,
     premises: Premises<'a>,
     division: Division,
-    /// Whether nonlinear comparisons also get atoms that keep them as written.
-    keeps_terms: bool,
+    style: Style,
     is_transcendental: bool,
     budget: &'a Budget,
     atoms: Atoms,
@@ -79,6 +92,8 @@ struct Encoder<'a> {
     expander: Expander,
     leaves: IndexSet<Term, FxBuildHasher>,
     explained: FxHashSet<Term>,
+    /// The terms to which laws have been applied, and that each is defined.
+    subjects: Vec<(Term, Literal)>,
     /// For each function, and under `None` for division: its terms, and that each is defined.
     applications: FxHashMap<Option<Function>, Vec<(Term, Literal)>>,
 }
@@ -87,14 +102,14 @@ pub(super) fn encode(
     terms: &Terms,
     premises: Premises<'_>,
     division: Division,
-    keeps_terms: bool,
+    style: Style,
     budget: &Budget,
 ) -> Result<Encoding, Exhausted> {
     let mut encoder = Encoder {
         terms: terms.clone(),
         premises,
         division,
-        keeps_terms,
+        style,
         is_transcendental: premises.are_transcendental(terms),
         budget,
         atoms: Atoms::new(),
@@ -107,6 +122,7 @@ pub(super) fn encode(
         expander: Expander::new(),
         leaves: IndexSet::default(),
         explained: FxHashSet::default(),
+        subjects: Vec::new(),
         applications: FxHashMap::default(),
     };
     encoder.run()?;
@@ -255,7 +271,8 @@ impl Encoder<'_> {
         });
         let is_branch = |&term: &Term| is_slot(terms, term);
         let is_simple = |leaf: &Term| is_branch(leaf) || terms.free_variables(&[*leaf]).is_empty();
-        let expands = !is_weak && (!self.is_transcendental || leaves.iter().all(is_simple));
+        let takes_any_leaf = !self.is_transcendental || self.style == Style::Lawful;
+        let expands = !is_weak && (takes_any_leaf || leaves.iter().all(is_simple));
         if !expands {
             leaves = terms
                 .reachable_through(&[formula], |term| !is_branch(&term))
@@ -265,7 +282,7 @@ impl Encoder<'_> {
         }
         let atom = if expands { self.expand(formula, value)? } else { None };
         let is_linear = |atom| self.atoms.comparison(atom).is_none_or(|(p, _)| p.is_linear());
-        if self.keeps_terms && !(atom.is_some_and(is_linear) && leaves.is_empty()) {
+        if self.style != Style::Polynomial && !(atom.is_some_and(is_linear) && leaves.is_empty()) {
             let named = if value == is_weak { self.terms.not(formula) } else { formula };
             let kept =
                 self.atoms.term(named, if is_weak { Relation::NotEqual } else { Relation::Equal });
@@ -286,24 +303,19 @@ impl Encoder<'_> {
     /// The polynomial atom for a comparison with this value, unless it is too large.
     fn expand(&mut self, formula: Term, value: bool) -> Result<Option<Literal>, Exhausted> {
         let View::Compare(relation, a, b) = self.terms.view(formula) else { return Ok(None) };
+        let Some((a, b)) = self.polynomial(a)?.zip(self.polynomial(b)?) else { return Ok(None) };
+        Ok(Some(self.atoms.polynomial(&(a - b), if value { relation } else { relation.negated() })))
+    }
+
+    /// A term multiplied out, with a variable for each leaf, unless it is too large.
+    fn polynomial(&mut self, term: Term) -> Result<Option<Polynomial>, Exhausted> {
         let first_leaf = self.terms.variable_count();
-        let mut side = |term| {
-            let leaf = |leaf| {
-                Some(Polynomial::var(Var::new(first_leaf + self.leaves.insert_full(leaf).0)))
-            };
-            self.budget.share(EXPANSION_WORK, |budget| {
-                Ok(self.expander.expand_with(&self.terms, term, leaf, budget)?.cloned())
-            })
-        };
-        let difference = match (side(a), side(b)) {
-            (Ok(Some(a)), Ok(Some(b))) => a - b,
-            (Err::<_, Exhausted>(_) | Ok(None), _) | (_, Err(_) | Ok(None)) => {
-                return self.budget.check().map(|()| None);
-            }
-        };
-        Ok(Some(
-            self.atoms.polynomial(&difference, if value { relation } else { relation.negated() }),
-        ))
+        let leaf =
+            |leaf| Some(Polynomial::var(Var::new(first_leaf + self.leaves.insert_full(leaf).0)));
+        let expansion = self.budget.share(EXPANSION_WORK, |budget| {
+            self.expander.expand_with(&self.terms, term, leaf, budget).map(Option::<&_>::cloned)
+        });
+        expansion.or_else(|_| self.budget.check().map(|()| None))
     }
 
     /// Says what a term that counts as a variable means, given a comparison that needs it defined.
@@ -315,6 +327,9 @@ impl Encoder<'_> {
         }
         if !self.explained.insert(leaf) {
             return Ok(());
+        }
+        if self.style == Style::Lawful {
+            self.apply_laws(leaf, defined)?;
         }
         if self.is_transcendental
             && self.terms.free_variables(&[leaf]).is_empty()
