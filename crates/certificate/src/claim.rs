@@ -180,7 +180,7 @@ impl<'a> Checker<'a> {
 
 /// The formula "the curve has a point here, which is a solution whose objective passes the level".
 /// `at_curve` puts the curve's terms in for its variables. `None` if a term has the wrong sort, or
-/// the level is no variable and so may be bounded.
+/// the level is no variable of the statement: any other term, even a witness, may be bounded.
 pub fn descent(
     terms: &mut Terms,
     statement: &Statement,
@@ -189,7 +189,8 @@ pub fn descent(
     mut at_curve: impl FnMut(&mut Terms, Term) -> Option<Term>,
 ) -> Option<Term> {
     let (objective, better) = statement.objective?;
-    terms.as_variable(level)?;
+    let free = terms.free_variables(&[&statement.assertions[..], &[objective]].concat());
+    terms.as_variable(level).filter(|variable| free.contains(variable))?;
     let (assertions, mut parts) = (terms.and(&statement.assertions), Vec::new());
     for &(variable, image) in curve {
         let is_number = terms.sort_of(image) != Sort::Bool;

@@ -78,7 +78,7 @@ pub enum Claim {
     },
     /// The objective passes every level.
     Unbounded {
-        /// A numeric variable.
+        /// A free numeric variable of the problem.
         level: TermId,
         /// The least level that is considered.
         start: Number,

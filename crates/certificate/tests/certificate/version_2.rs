@@ -1,8 +1,8 @@
-//! What version 2 adds: functions, witnesses and lists of roots.
+//! What version 2 adds: functions, witnesses, lists of roots, series, laws, residues and unboundedness.
 
 use boxwood_certificate::expr::{Sort, Terms};
 use boxwood_certificate::{Fault, Statement};
-use boxwood_num::Relation;
+use boxwood_num::{Rational, Relation};
 use serde_json::{Value, json};
 
 use crate::{Outcome, VALID, asserting, outcome};
@@ -168,4 +168,123 @@ fn each_box_of_a_list_holds_one_root_of_its_own() {
     assert_eq!(roots(square, &[right], no_proof), Err(Fault::Goal));
     let with_y = "(assert (= (* x x) 1)) (assert (>= y 0))";
     assert_eq!(roots(with_y, &[left, right], None), Err(Fault::WrongClaim));
+}
+
+/// One move of a search over `x`, after `x >= 0` and any upper end have narrowed the box. The clause
+/// denies those bounds and the comparison.
+fn series(comparison: [Value; 2], upper: &str, series: Value) -> Outcome {
+    let terms = json!([
+        {"variable": ["x", 0]}, {"number": "0"}, {"number": upper}, apply(">", &[0, 1]),
+        apply(if upper == "0" { ">=" } else { "<=" }, &[0, 2]), apply("sin", &[0]),
+        apply("exp", &[0]), {"power": [0, 3]}, {"number": "-1/6"}, apply("*", &[8, 7]),
+        apply("+", &[0, 9]), comparison[0], comparison[1],
+    ]);
+    let moves =
+        json!([{"contract": 0}, {"contract": 1}, {"series": series}, {"contract": 0}, "close"]);
+    let search = json!([[{"comparison": 3}, {"comparison": 4}, {"comparison": 12}], moves]);
+    let step = json!([[-1, -2, -3], {"arithmetic": [{"intervals": search}]}]);
+    let proof = json!({"atoms": [{"holds": 3}, {"holds": 4}, {"holds": 12}], "steps": [step]});
+    claim(&asserting("(assert (> x 0))"), &terms, json!({"unsat": proof}))
+}
+
+#[test]
+fn a_series_gives_the_sign_beside_its_centre_only() {
+    let at_zero = |above: bool, terms: usize| json!({"condition": 2, "variable": 0, "centre": "0", "above": above, "power": 1, "terms": terms});
+    let sine = |relation| [apply("true", &[]), apply(relation, &[5, 10])];
+    assert_eq!(series(sine("<="), "1", at_zero(true, 7)), ACCEPTED);
+    assert_eq!(series(sine(">="), "1", at_zero(true, 7)), Err(Fault::OpenBox));
+    assert_eq!(series(sine("<="), "1", at_zero(false, 7)), Err(Fault::OpenBox));
+    assert_eq!(series(sine("<="), "1", at_zero(true, 2)), Err(Fault::OpenBox));
+    // sin x / x is positive just above zero, and not up to 4.
+    let quotient = || [apply("/", &[5, 0]), apply("<=", &[11, 1])];
+    assert_eq!(series(quotient(), "1", at_zero(true, 7)), ACCEPTED);
+    assert_eq!(series(quotient(), "4", at_zero(true, 19)), Err(Fault::OpenBox));
+    // exp x is above x^3 near zero and near infinity, and not at 3.
+    let cubic = || [apply("true", &[]), apply("<=", &[6, 7])];
+    for power in [1, -1] {
+        let far = json!({"condition": 2, "variable": 0, "centre": "0", "above": true, "power": power, "terms": 9});
+        assert_eq!(series(cubic(), "0", far), Err(Fault::OpenBox));
+    }
+}
+
+#[test]
+fn a_law_needs_its_subjects_to_be_defined() {
+    let terms = json!([
+        {"variable": ["x", 0]}, {"number": "0"}, {"number": "-1"}, apply("log", &[0]),
+        apply("=", &[3, 3]), apply("true", &[]), apply(">", &[0, 1]), apply("*", &[0, 3]),
+        apply("+", &[0, 2]), apply(">=", &[7, 8]), apply("and", &[6, 9]),
+    ]);
+    let step = |premise, name: &str, subjects: &[usize]| {
+        implication(
+            &asserting("(assert (> x 0))"),
+            &terms,
+            [premise, 10],
+            json!({"law": [name, subjects]}),
+        )
+    };
+    assert_eq!(step(4, "log-domain", &[3]), ACCEPTED);
+    assert_eq!(step(5, "log-domain", &[3]), Err(Fault::DoesNotFollow));
+    assert_eq!(step(4, "log-domain", &[3, 3]), Err(Fault::DoesNotFollow));
+    assert_eq!(step(4, "exp-positive", &[3]), Err(Fault::DoesNotFollow));
+    assert_eq!(step(4, "wishful", &[3]), Err(Fault::Reference));
+}
+
+#[test]
+fn residues_refute_only_equations_over_the_integers() {
+    let square = |name: &str, constant: &str, signs: &str, modulus: u16| {
+        let polynomial = json!([["1", [[0, 2]]], [constant, []]]);
+        let step = json!([[-1], {"arithmetic": [{"residues": [[0], modulus]}]}]);
+        let proof = json!({"atoms": [{"sign": [polynomial, signs]}], "steps": [step]});
+        claim(
+            &asserting("(assert (> x i))"),
+            &json!([{"variable": [name, 0]}]),
+            json!({"unsat": proof}),
+        )
+    };
+    assert_eq!(square("i", "-3", "=", 4), ACCEPTED);
+    for (name, constant, signs, modulus) in [
+        ("i", "-3", "=", 2),
+        ("i", "-9", "=", 4),
+        ("i", "-3", "=", 0),
+        ("x", "-3", "=", 4),
+        ("i", "-3", ">=", 4),
+        ("i", "-3/2", "=", 4),
+    ] {
+        assert_eq!(square(name, constant, signs, modulus), Err(Fault::Residues));
+    }
+}
+
+#[test]
+fn the_level_of_an_unbounded_objective_is_a_free_variable() {
+    let terms = json!([
+        {"variable": ["x", 0]}, {"variable": ["i", 0]}, {"number": "0"}, apply("<", &[0, 2]),
+        {"exists": [[0], 3]}, {"witness": [4, 0]},
+    ]);
+    let unbounded = |problem: &str, level: usize, curve: Value| {
+        let proof = json!({"atoms": [], "steps": [[[], {"trusted": ""}]]});
+        let curve = json!({"level": level, "start": "1", "curve": curve, "proof": proof});
+        claim(&asserting(problem), &terms, json!({"unbounded": curve}))
+    };
+    let problem = "(assert (> x i)) (maximize x)";
+    assert_eq!(unbounded(problem, 0, json!([[0, 1]])), Ok(1));
+    assert_eq!(unbounded(problem, 2, json!([])), Err(Fault::Value));
+    assert_eq!(unbounded(problem, 5, json!([])), Err(Fault::Value));
+    assert_eq!(unbounded(problem, 0, json!([[1, 0]])), Err(Fault::Value));
+    assert_eq!(unbounded("(assert (> x i))", 0, json!([])), Err(Fault::WrongClaim));
+}
+
+#[test]
+fn an_optimum_meets_one_of_the_gaps_that_are_given() {
+    let gap = |statement: Statement| {
+        let (model, proof) =
+            (json!({"values": [[0, {"number": "1/1000"}]]}), json!({"atoms": [], "steps": []}));
+        let ends =
+            json!({"model": model, "attained": "1/1000", "bound": "9999/10000000", "proof": proof});
+        claim(&statement, &json!([{"variable": ["x", 0]}]), json!({"optimum": ends}))
+    };
+    let (problem, tiny) = (asserting("(minimize x)"), || Rational::ratio(1, 100_000));
+    assert_eq!(gap(problem.clone()), ACCEPTED);
+    assert_eq!(gap(problem.clone().with_relative_gap(tiny())), Err(Fault::Gap));
+    assert_eq!(gap(problem.clone().with_relative_gap(tiny()).with_absolute_gap(tiny())), ACCEPTED);
+    assert_eq!(gap(problem.with_absolute_gap(tiny() * tiny())), Err(Fault::Gap));
 }

@@ -92,6 +92,27 @@ fn refutations_by_second_order_forms_and_near_singularities() {
 }
 
 #[test]
+fn refutations_that_intervals_cannot_find() {
+    for (assertions, step) in [
+        ("(< 0 x 1) (<= (sin x) (- x (/ (* x x x) 6)))", "series"),
+        ("(< 0 x 3) (> (cos x) (/ (sin x) x))", "series"),
+        ("(>= x 0) (> (log (+ 1 x)) (/ x (sqrt (+ 1 x))))", "series"),
+        ("(> x 5) (< (exp x) (* x x x))", "series"),
+        ("(distinct (+ (* (sin x) (sin x)) (* (cos x) (cos x))) 1)", "law"),
+        ("(< (exp (+ x y)) (* (exp x) (exp y)))", "law"),
+        ("(< x y) (>= (atan x) (atan y))", "law"),
+        ("(= (+ (* i i) (* j j)) (+ (* 4 k) 3))", "residues"),
+    ] {
+        let (problem, budget) = (problem(assertions), Budget::unlimited());
+        let statement = Statement::new(problem.terms, &problem.assertions);
+        let certificate = Certificate::new(vec![Certifier::new(&statement, &budget).unsat(&[])]);
+        let verdict = boxwood_certificate::check(&[statement], &certificate, &budget);
+        assert_eq!(verdict, Ok(Valid), "{assertions}");
+        assert!(certificate.to_json().contains(&format!("\"{step}\"")), "{assertions}");
+    }
+}
+
+#[test]
 fn quadratics_that_touch_their_bounds() {
     expect_valid(&[
         "(>= (+ (* 5 x) (* 12 y)) 13) (< (+ (* x x) (* y y)) 1)",

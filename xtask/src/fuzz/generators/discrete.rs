@@ -4,7 +4,7 @@ use boxwood_num::{Integer, Rational};
 
 use super::builder::Builder;
 use crate::fuzz::case::{Case, Task};
-use crate::fuzz::oracle::Point;
+use crate::fuzz::oracle::{Evaluator, Point};
 use crate::fuzz::script::{
     BOOLEANS, Command, ELEMENTS, INTEGERS, REALS, RELATIONS, Sort, Term, apply, bind, number, whole,
 };
@@ -63,6 +63,15 @@ pub(super) fn incremental(b: &mut Builder) -> Case {
     let vocabulary = Vocabulary { products: b.rng.bool(), functions: b.one_in(4), elements: false };
     plant_mixed(b);
     let (points, mut commands, mut depth) = (b.samples(2), Vec::new(), 0);
+    if b.rng.bool() {
+        // Work is kept between checks only above a large base. This one holds at every point.
+        let is_common = |formula: &Term| {
+            points.iter().all(|point| Evaluator::new(point, false).holds(formula) == Some(true))
+        };
+        let clauses = b.several(40, 60, |b| apply("or", b.several(2, 3, |b| vocabulary.atom(b))));
+        commands.extend(clauses.into_iter().filter(is_common).take(14).map(Command::Assert));
+        commands.extend([Command::Check, Command::Check]);
+    }
     for _ in 0..b.rng.usize(6..=16) {
         if b.one_in(4) {
             b.point = b.pick(&points);
