@@ -1,6 +1,7 @@
 //! The statement that a check answers, and the evidence for its answer.
 
 use boxwood_budget::Budget;
+use boxwood_cad::Algebraic;
 use boxwood_certificate::{Check, Statement};
 use boxwood_expr::Term;
 use boxwood_icp::{BoxKind, SolutionBox};
@@ -57,9 +58,10 @@ impl Solver {
         let certifier = Certifier::new(&statement, budget).with_search(search);
         match (report.verdict(), report.model(), report.optimum().zip(statement.objective())) {
             (Verdict::Unsat, ..) => certifier.unsat(report.refuting_points()),
+            _ if !report.later_optima.is_empty() => Check::unproved("there are several objectives"),
             (Verdict::Sat, Some(model), None) => {
                 let verdict = certifier.sat(model);
-                let list = isolated_roots(report, &statement);
+                let list = isolated_roots(report, &statement, budget);
                 let list = list.and_then(|roots| Certifier::new(&statement, budget).roots(&roots));
                 list.filter(|check| !check.has_gap()).unwrap_or(verdict)
             }
@@ -100,15 +102,19 @@ fn search(statement: &Statement, budget: &Budget) -> Option<Model> {
 }
 
 /// A model for each root, if the report lists them all and has proved each.
-fn isolated_roots(report: &Report, statement: &Statement) -> Option<Vec<Model>> {
+fn isolated_roots(report: &Report, statement: &Statement, budget: &Budget) -> Option<Vec<Model>> {
     let solutions = report.solutions().filter(|solutions| solutions.stopped().is_none())?;
     let variables = statement.terms().free_variables(statement.assertions());
     let model = |found: &SolutionBox| {
-        let value = |&range: &Interval| match Rational::from_f64(range.lo()) {
-            Some(point) if range.is_point() => point.into(),
-            _ => Value::Enclosure(range),
+        let value = |(position, &range): (usize, &Interval)| {
+            let exact = found.exact(position).and_then(|exact| {
+                let roots = Algebraic::roots(exact.polynomial(), budget).ok()?;
+                roots.into_iter().nth(exact.root_index() - 1)
+            });
+            let point = Rational::from_f64(range.lo()).filter(|_| range.is_point());
+            exact.or(point.map(Into::into)).map_or(Value::Enclosure(range), Value::Number)
         };
-        let values = variables.iter().copied().zip(found.bounds().iter().map(value));
+        let values = variables.iter().copied().zip(found.bounds().iter().enumerate().map(value));
         (found.kind() == BoxKind::Unique && found.bounds().len() == variables.len())
             .then(|| Model::from_values(values, statement.division()))
     };

@@ -223,7 +223,7 @@ mod tests {
     #[test]
     fn a_slice_for_every_engine_has_no_fault() {
         let engines = "--engine=polynomial,transcendental,optima,roots,exists-forall,alternation,\
-            integers,linearization";
+            elimination,integers,linearization";
         let call = ["fuzz", "--no-peer", engines, "--count=25", "--work=200000", "--timeout=0.05"];
         let args = Call::parse_from(call).args;
         let tally = fuzz(&args, &binary()).unwrap();

@@ -121,6 +121,28 @@ fn a_list_of_roots_is_certified_to_be_complete() {
 }
 
 #[test]
+fn multiple_roots_are_isolated_by_their_exact_values() {
+    let model = "variables x; constraints (x^2 - 2)^2 * (3*x - 1)^3 = 0; end";
+    let (problem, certificate) = certify("multiple.mbx", model);
+    let checked = run(&["check", &problem, &certificate], "");
+    assert_eq!(checked.out, "valid\n");
+    assert!(checked.err.starts_with("check 1: exactly 3 solutions"), "{}", checked.err);
+}
+
+#[test]
+fn an_answer_by_a_method_that_has_no_rule_is_incomplete() {
+    for (number, assertion) in
+        ["(= (sin (/ real.pi 6)) 0.5)", "(forall ((x Real)) (exists ((y Real)) (= (* y y y) x)))"]
+            .into_iter()
+            .enumerate()
+    {
+        let script = format!("(assert {assertion}) (check-sat)");
+        let (problem, certificate) = certify(&format!("no-rule-{number}.smt2"), &script);
+        assert_eq!(check(&problem, &certificate).0, Some(3), "{assertion}");
+    }
+}
+
+#[test]
 fn the_lowest_version_that_suffices_is_written_and_bounds_are_decimals() {
     let (problem, certificate) = certify("version.mbx", "variables x in [1, 3]; minimize x / 3;");
     assert!(fs::read_to_string(&certificate).unwrap().starts_with(r#"{"version":1,"#));

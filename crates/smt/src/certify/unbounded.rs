@@ -16,7 +16,8 @@ const START: i64 = 1_000_000;
 
 impl Certifier<'_> {
     /// Evidence that the objective passes every level. Each variable of the curve is
-    /// `base + scale t^exponent` for large `t`, and any other keeps its value in the model.
+    /// `base + scale t^exponent` for large `t`, or true if its base is not zero. Any other keeps its
+    /// value in the model.
     pub fn unbounded(mut self, curve: &[(Var, Rational, Rational, i32)], model: &Model) -> Check {
         // The level needs a variable, which is whole if any that moves is.
         let moving = curve.iter().filter(|motion| !motion.2.is_zero()).map(|motion| motion.0);
@@ -72,6 +73,9 @@ impl Certifier<'_> {
                     value => Some((variable, terms.number(value.as_rational()?.clone()))),
                 };
             };
+            if terms.sort(variable) == Sort::Bool {
+                return Some((variable, terms.boolean(!base.is_zero())));
+            }
             let (base, scale) = (terms.number(base.clone()), terms.number(scale.clone()));
             let power = terms.power(time, exponent.unsigned_abs());
             let offset =

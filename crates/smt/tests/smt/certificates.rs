@@ -113,6 +113,26 @@ fn refutations_that_intervals_cannot_find() {
 }
 
 #[test]
+fn an_unbounded_objective_is_certified_along_a_right_curve_only() {
+    // x grows, and y moves as a power of it.
+    for (assertions, exponent, is_right) in [
+        ("(>= y (* 2 x)) (> x 0)", 2, true),
+        ("(>= y (* 2 x)) (> x 0)", 1, false),
+    ] {
+        let (mut problem, budget) =
+            (problem(assertions), Budget::unlimited().with_work(50_000_000));
+        let [x, y] = problem.terms.free_variables(&problem.assertions)[..] else { panic!() };
+        let objective = problem.terms.variable(x);
+        let statement = Statement::new(problem.terms, &problem.assertions).maximizing(objective);
+        let curve = [(x, 0.into(), 1.into(), 1), (y, 0.into(), 1.into(), exponent)];
+        let entry = Certifier::new(&statement, &budget).unbounded(&curve, &Default::default());
+        let certificate = Certificate::new(vec![entry]);
+        let verdict = boxwood_certificate::check(&[statement], &certificate, &Budget::unlimited());
+        assert_eq!(verdict.unwrap() == Valid, is_right, "{assertions}");
+    }
+}
+
+#[test]
 fn quadratics_that_touch_their_bounds() {
     expect_valid(&[
         "(>= (+ (* 5 x) (* 12 y)) 13) (< (+ (* x x) (* y y)) 1)",

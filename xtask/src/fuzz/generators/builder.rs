@@ -208,6 +208,10 @@ impl Builder {
                     continue;
                 }
                 *value = match marks.is_empty() {
+                    _ if !INTEGERS.contains(name) && self.one_in(3) => {
+                        let step = power_of_ten(-self.pick(&[1, 5, 12, 20, 35]));
+                        (&value.lower + step * Rational::from(self.pick(&[-1, 1]))).into()
+                    }
                     true => (&value.lower + Rational::from(self.rng.i64(-2..=2))).into(),
                     false => self.pick(&marks).1.into(),
                 };

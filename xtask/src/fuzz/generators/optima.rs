@@ -5,7 +5,7 @@ use boxwood_num::Rational;
 use super::builder::{Builder, sum};
 use super::transcendental;
 use crate::fuzz::case::{Case, Known, Task};
-use crate::fuzz::script::{Command, INTEGERS, REALS, Term, apply, number};
+use crate::fuzz::script::{Command, INTEGERS, REALS, apply, number};
 
 pub(super) fn generate(b: &mut Builder) -> Case {
     let is_polynomial = b.rng.bool();
@@ -49,11 +49,19 @@ pub(super) fn generate(b: &mut Builder) -> Case {
 pub(super) fn region(b: &mut Builder) -> Case {
     plant(b, 12);
     let mut formulas = b.domains(5);
-    formulas.extend(b.several(1, 3, |b| {
-        let degree = b.rng.usize(1..=3);
-        let term: Term = b.polynomial(degree);
+    let atom = |b: &mut Builder| {
+        let [first, second] = [3, 1].map(|most| {
+            let degree = b.rng.usize(1..=most);
+            b.polynomial(degree)
+        });
+        let term = match b.rng.u32(..8) {
+            0 => apply("+", [apply(b.pick(&["abs", "sqrt", "to_int"]), [first]), second]),
+            1 => apply(b.pick(&["/", "min", "max"]), [first, second]),
+            _ => first,
+        };
         b.tight(term)
-    }));
+    };
+    formulas.extend(b.several(1, 3, |b| b.formula(1, &atom)));
     let commands = formulas.into_iter().map(Command::Assert).chain([Command::Check]).collect();
     let method = b.pick(&[None, None, Some("--degree=2"), Some("--intervals"), Some("--rounds=1")]);
     let search = method.into_iter().map(Into::into).collect();

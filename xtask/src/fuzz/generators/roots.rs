@@ -123,6 +123,11 @@ fn through_a_point(b: &mut Builder) -> Case {
         true => apply("=", [b.vanishing(3), number(0)]),
         false => {
             let term = apply("+", [transcendental::term(b, 2), b.variable()]);
+            // In Minibex a variable exponent needs a positive base, which the oracle does not know.
+            let is_general = |term: &Term| {
+                matches!(term, Term::Apply("^", sides) if !matches!(sides[1], Term::Number(_)))
+            };
+            let term = if term.has(&is_general) { b.polynomial(2) } else { term };
             b.tight(term)
         }
     }));

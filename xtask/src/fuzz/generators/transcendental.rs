@@ -2,9 +2,9 @@
 
 use boxwood_num::Rational;
 
-use super::builder::{Builder, fill, power_of_ten};
+use super::builder::{Builder, fill, power_of_ten, product, sum};
 use crate::fuzz::case::{Case, Known};
-use crate::fuzz::script::{Command, REALS, Term, apply, number, square};
+use crate::fuzz::script::{Command, REALS, Sort, Term, apply, number, square};
 
 const UNARY: &[&str] = &[
     "exp", "exp", "log", "log", "sin", "sin", "cos", "cos", "tan", "asin", "acos", "atan", "sinh",
@@ -93,12 +93,28 @@ pub(super) fn generate(b: &mut Builder) -> Case {
         b.plant(name, value);
     }
     let (mut formulas, mut known) = (b.domains(3), Known::Nothing);
-    match b.rng.u32(..5) {
+    match b.rng.u32(..7) {
         0 => {
             formulas.push(denial(b, THEOREMS));
             known = Known::Unsat;
         }
         1 => formulas.push(denial(b, FALLACIES)),
+        2 => {
+            // A true law, with a small term added to its last side.
+            let law = denial(b, THEOREMS).operands()[0].clone();
+            let mut sides = law.operands().to_vec();
+            if let Some(last) = sides.last_mut().filter(|side| side.sort() == Sort::Real) {
+                *last = apply("+", [last.clone(), nudge(b)]);
+            }
+            formulas.push(apply("not", [law.with_operands(sides)]));
+        }
+        3 => {
+            // A function that is least at the planted point, unless a small term spoils that.
+            let (mut parts, is_spoilt) = (b.several(1, 3, |b| b.bowl(false)), !b.one_in(3));
+            parts.extend(is_spoilt.then(|| nudge(b)));
+            formulas.push(apply("<", [b.disguise(sum(parts)), number(0)]));
+            known = if is_spoilt { known } else { Known::Unsat };
+        }
         _ => {
             let atom = |b: &mut Builder| {
                 let term = term(b, 3);
@@ -109,7 +125,13 @@ pub(super) fn generate(b: &mut Builder) -> Case {
     }
     let commands = formulas.into_iter().map(Command::Assert).chain([Command::Check]).collect();
     let meaning = b.one_in(8).then(|| "--precision=0.001".into()).into_iter().collect();
-    Case { known, meaning, is_division_partial: b.one_in(3), ..Case::new(commands, b.samples(3)) }
+    Case { known, meaning, is_division_partial: b.one_in(3), ..Case::new(commands, b.samples(6)) }
+}
+
+/// A small multiple of a product of up to three terms that vanish at the planted point.
+fn nudge(b: &mut Builder) -> Term {
+    let size = power_of_ten(-b.pick(&[0, 3, 10, 18, 30])) * Rational::from(b.pick(&[-1, 1]));
+    product([vec![number(size)], b.several(0, 3, |b| b.vanishing(1))].concat())
 }
 
 fn denial(b: &mut Builder, laws: &[&str]) -> Term {
