@@ -193,10 +193,14 @@ pub fn descent(
     terms.as_variable(level).filter(|variable| free.contains(variable))?;
     let (assertions, mut parts) = (terms.and(&statement.assertions), Vec::new());
     for &(variable, image) in curve {
-        let is_number = terms.sort_of(image) != Sort::Bool;
-        let is_sorted = terms.domain(variable).includes(terms.domain_of(image));
-        (is_sorted && (is_number || !terms.may_be_undefined(image))).then_some(())?;
-        parts.extend(is_number.then(|| terms.compare(Relation::Equal, image, image)));
+        terms.domain(variable).includes(terms.domain_of(image)).then_some(())?;
+        if terms.may_be_undefined(image) {
+            // A number is defined if it has a sign, which intervals can show.
+            (terms.sort_of(image) != Sort::Bool).then_some(())?;
+            let (zero, sides) = (terms.number(0), [Relation::GreaterEqual, Relation::LessEqual]);
+            let sides = sides.map(|side| terms.compare(side, image, zero));
+            parts.push(terms.or(&sides));
+        }
     }
     let (objective, goal) = (
         at_curve(terms, objective)?,

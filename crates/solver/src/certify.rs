@@ -3,10 +3,11 @@
 use boxwood_budget::Budget;
 use boxwood_cad::Algebraic;
 use boxwood_certificate::{Check, Statement};
-use boxwood_expr::Term;
+use boxwood_expr::{Term, Var};
 use boxwood_icp::{BoxKind, SolutionBox};
 use boxwood_interval::Interval;
 use boxwood_num::{Rational, Relation};
+use boxwood_optimize::Motion;
 use boxwood_smt::internal::Certifier;
 use boxwood_syntax::{Objective, Problem};
 
@@ -58,7 +59,7 @@ impl Solver {
         let certifier = Certifier::new(&statement, budget).with_search(search);
         match (report.verdict(), report.model(), report.optimum().zip(statement.objective())) {
             (Verdict::Unsat, ..) => certifier.unsat(report.refuting_points()),
-            _ if !report.later_optima.is_empty() => Check::unproved("there are several objectives"),
+            _ if self.objectives().len() > 1 => Check::unproved("there are several objectives"),
             (Verdict::Sat, Some(model), None) => {
                 let verdict = certifier.sat(model);
                 let list = isolated_roots(report, &statement, budget);
@@ -74,7 +75,14 @@ impl Solver {
                     None => Check::unproved("the optimum is not finite"),
                 }
             }
-            (Verdict::Sat, ..) => Check::unproved("the objective is unbounded, or its gap is open"),
+            (Verdict::Sat, model, _) => match (&report.curve, model) {
+                (Some(curve), Some(model)) => {
+                    let motion =
+                        |(v, m): &(Var, Motion)| (*v, m.base.clone(), m.scale.clone(), m.exponent);
+                    certifier.unbounded(&curve.iter().map(motion).collect::<Vec<_>>(), model)
+                }
+                _ => Check::unproved("the gap is open, or no curve shows that there is no optimum"),
+            },
             _ => Check::unproved("there is no answer"),
         }
     }

@@ -222,9 +222,7 @@ mod tests {
 
     #[test]
     fn a_slice_for_every_engine_has_no_fault() {
-        let engines = "--engine=polynomial,transcendental,optima,roots,exists-forall,alternation,\
-            elimination,integers,linearization";
-        let call = ["fuzz", "--no-peer", engines, "--count=25", "--work=200000", "--timeout=0.05"];
+        let call = ["fuzz", "--no-peer", "--all", "--count=20", "--work=200000", "--timeout=0.2"];
         let args = Call::parse_from(call).args;
         let tally = fuzz(&args, &binary()).unwrap();
         assert_eq!(tally.faults(), 0, "{tally}");

@@ -1,4 +1,4 @@
-//! The certificates in `tests/samples` were written in version 1. Every release must accept them, so
+//! The certificates in `tests/samples` were written by earlier builds. Every release must accept them, so
 //! they are never regenerated. They are also the seeds of the mutation tests.
 
 use boxwood_certificate::{Fault, Statement};
@@ -101,6 +101,19 @@ fn version_1_is_accepted() {
     for name in names() {
         let found = outcome(&problem(&read(name, "smt2")), &read(name, "json"));
         assert_eq!(found, VALID, "{name}");
+    }
+}
+
+#[test]
+fn version_2_is_accepted_and_its_mutants_are_judged_without_a_panic() {
+    let scripts =
+        ["law", "residues", "series", "special-value", "witness"].map(|name| (name, "smt2"));
+    for (seed, (name, extension)) in (200..).zip(scripts.into_iter().chain([("roots", "mbx")])) {
+        let name = format!("2/{name}");
+        let (statement, text) = (statement(&read(&name, extension)), read(&name, "json"));
+        assert_eq!(outcome(&statement, &text), VALID, "{name}");
+        let refused = mutants(&text, seed).filter(|mutant| outcome(&statement, mutant).is_err());
+        assert!(refused.count() >= MUTANTS / 10, "{name}");
     }
 }
 

@@ -143,6 +143,36 @@ fn an_answer_by_a_method_that_has_no_rule_is_incomplete() {
 }
 
 #[test]
+fn functions_and_unbounded_objectives_are_certified() {
+    for (number, (commands, claim)) in [
+        ("(assert (and (<= x y x) (< (f (f x)) (f (f y)))))", "unsat"),
+        ("(assert (and (= (* x x) 2) (< (f x) (f y) 0)))", "sat"),
+        ("(assert (forall ((z Real)) (> (f z) z))) (assert (< (f y) y))", "unsat"),
+        ("(assert (>= y (* 2 x))) (maximize x)", "an unbounded objective"),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let script = format!(
+            "(declare-const x Real) (declare-const y Real) (declare-fun f (Real) Real)
+             {commands} (check-sat)"
+        );
+        let (problem, certificate) = certify(&format!("function-{number}.smt2"), &script);
+        let checked = run(&["check", &problem, &certificate], "");
+        assert_eq!(checked.out, "valid\n", "{commands}");
+        assert_eq!(checked.err, format!("check 1: {claim}\n"));
+    }
+}
+
+#[test]
+fn the_first_of_two_objectives_does_not_vouch_for_the_second() {
+    let script = "(declare-const x Real [0, 1]) (declare-const y Real [0, 1])
+        (minimize x) (maximize y) (check-sat)";
+    let (problem, certificate) = certify("two-objectives.smt2", script);
+    assert_eq!(check(&problem, &certificate).0, Some(3));
+}
+
+#[test]
 fn the_lowest_version_that_suffices_is_written_and_bounds_are_decimals() {
     let (problem, certificate) = certify("version.mbx", "variables x in [1, 3]; minimize x / 3;");
     assert!(fs::read_to_string(&certificate).unwrap().starts_with(r#"{"version":1,"#));

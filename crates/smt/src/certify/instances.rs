@@ -2,7 +2,7 @@
 //!
 //! A quantifier that one place settles, a true `exists` or a false `forall`, gets its witnesses. Any
 //! other is taken at the points that the search reported. If it reported none, it is taken at zero
-//! and at the terms that are at hand: witnesses, and the arguments of functions.
+//! and at the terms that are at hand: witnesses, free variables, and the arguments of functions.
 
 use std::collections::VecDeque;
 
@@ -94,6 +94,8 @@ impl Certifier<'_> {
             let variables = open(&self.terms, formula).map(|opened| opened.0).unwrap_or_default();
             let mut rows = self.reported(&variables, premises.points);
             if rows.is_empty() {
+                let free = self.terms.free_variables(&[formula]);
+                at_hand.extend(free.into_iter().map(|variable| self.terms.variable(variable)));
                 let choices: Vec<_> =
                     variables.iter().map(|&v| self.guesses(v, &at_hand)).collect();
                 rows = combinations(&choices, MAX_GUESSES.min(guesses));

@@ -48,6 +48,8 @@ struct Premises<'a> {
     products: Option<&'a boxwood_handelman::Proof>,
     /// Whether the proof is to bound an optimum.
     is_bound: bool,
+    /// Whether the proof is about a curve that leaves for infinity, where only series are exact.
+    is_asymptotic: bool,
     /// Whether to do without second-order forms. Unlike the other contractions, they can gain less
     /// on the checker's narrower box than on the search's.
     is_cautious: bool,
@@ -98,7 +100,13 @@ impl<'a> Certifier<'a> {
     /// variables of some quantifiers, whose instances there are enough for the contradiction.
     pub fn unsat(mut self, points: &[Vec<(Var, Rational)>]) -> Check {
         let holding = self.statement.assertions();
-        self.persist(Premises { holding, points, ..Premises::default() }, Claim::Unsat)
+        let mut attempt = |points| {
+            self.persist(Premises { holding, points, ..Premises::default() }, Claim::Unsat)
+        };
+        let first = attempt(points);
+        // The search may have ended by other means than its points. Without them, instances are guessed.
+        let second = (first.has_gap() && !points.is_empty()).then(|| attempt(&[]));
+        second.filter(|check| !check.has_gap()).unwrap_or(first)
     }
 
     /// Evidence that the model makes the assertions true.

@@ -41,7 +41,8 @@ impl Certifier<'_> {
             };
             let least = terms.number(start.clone());
             let holding = &[terms.compare(Relation::GreaterEqual, level, least)];
-            let premises = Premises { holding, failing: &[goal], ..Premises::default() };
+            let premises =
+                Premises { holding, failing: &[goal], is_asymptotic: true, ..Premises::default() };
             let proof = self.budget.share(WORK, |_| self.refute(premises));
             if !proof.has_gap() {
                 let pairs: Vec<_> =

@@ -115,10 +115,9 @@ fn refutations_that_intervals_cannot_find() {
 #[test]
 fn an_unbounded_objective_is_certified_along_a_right_curve_only() {
     // x grows, and y moves as a power of it.
-    for (assertions, exponent, is_right) in [
-        ("(>= y (* 2 x)) (> x 0)", 2, true),
-        ("(>= y (* 2 x)) (> x 0)", 1, false),
-    ] {
+    for (assertions, exponent, is_right) in
+        [("(>= y (* 2 x)) (> x 0)", 2, true), ("(>= y (* 2 x)) (> x 0)", 1, false)]
+    {
         let (mut problem, budget) =
             (problem(assertions), Budget::unlimited().with_work(50_000_000));
         let [x, y] = problem.terms.free_variables(&problem.assertions)[..] else { panic!() };

@@ -42,6 +42,9 @@ pub(super) fn generate(b: &mut Builder) -> Case {
     let commands = formulas.into_iter().map(Command::Assert).chain([objective, Command::Check]);
     let mut case = Case { known, ..Case::new(commands.collect(), b.samples(10)) };
     case.is_division_partial = !is_polynomial && b.rng.bool();
+    // Both are tighter than the default, which the referee checks.
+    let gaps = ["--relative-gap=1e-7", "--absolute-gap=1e-7"];
+    case.meaning.extend(b.one_in(6).then(|| b.pick(&gaps).into()));
     case.search.extend(b.one_in(10).then(|| "--threads=2".into()));
     case
 }

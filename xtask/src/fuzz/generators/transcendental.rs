@@ -8,7 +8,7 @@ use crate::fuzz::script::{Command, REALS, Sort, Term, apply, number, square};
 
 const UNARY: &[&str] = &[
     "exp", "exp", "log", "log", "sin", "sin", "cos", "cos", "tan", "asin", "acos", "atan", "sinh",
-    "cosh", "tanh", "sqrt", "abs",
+    "cosh", "tanh", "sqrt", "abs", "log2", "log10", "expm1", "log1p", "cbrt",
 ];
 
 /// Arguments near which a function overflows, underflows, turns or has a pole.

@@ -14,8 +14,7 @@ use super::script::{RELATIONS, Sort, Term};
 pub(super) const OPERATORS: &[&str] = &[
     "true", "false", "ite", "+", "-", "*", "/", "^", "abs", "min", "max", "div", "mod", "to_int",
     "to_real", "is_int", "real.pi", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos",
-    "atan", "atan2", "sinh", "cosh", "tanh", "log2", "log10", "expm1", "log1p", "cbrt", "sec",
-    "csc", "cot",
+    "atan", "atan2", "sinh", "cosh", "tanh", "log2", "log10", "expm1", "log1p", "cbrt",
 ];
 
 /// A range for each variable. Of two entries with one name, the later counts.
@@ -284,9 +283,6 @@ fn function(name: &str, x: &Range) -> Value {
         "sin" => x.wave(0),
         "cos" => x.wave(1),
         "tan" => quotient(&x.wave(0), &x.wave(1))?,
-        "cot" => quotient(&x.wave(1), &x.wave(0))?,
-        "sec" => quotient(&one, &x.wave(1))?,
-        "csc" => quotient(&one, &x.wave(0))?,
         "atan" => x.atan(),
         "asin" => {
             let cosine = function("sqrt", &one.sub(&x.abs().mul(&x.abs())))?;

@@ -26,7 +26,7 @@ pub(super) struct Search<'a> {
     /// The slots of each condition.
     pub(super) reads: Vec<Vec<usize>>,
     pub(super) is_cautious: bool,
-    pub(super) is_transcendental: bool,
+    pub(super) uses_series: bool,
     pub(super) budget: &'a Budget,
 }
 
@@ -54,9 +54,9 @@ impl Prover<'_> {
             .iter()
             .map(|condition| condition.program().slots().collect())
             .collect();
-        let Workshop { is_cautious, is_transcendental, .. } = *workshop;
+        let Workshop { is_cautious, uses_series, .. } = *workshop;
         let (slots, budget) = (slots.terms(), self.budget);
-        let search = Search { system, slots, reads, is_cautious, is_transcendental, budget };
+        let search = Search { system, slots, reads, is_cautious, uses_series, budget };
         let key: Vec<Key> = conditions.iter().map(key).collect();
         if workshop.walks.len() >= MAX_WALKS && !workshop.walks.contains_key(&key) {
             workshop.walks.clear();

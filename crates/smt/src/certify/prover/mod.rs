@@ -58,7 +58,7 @@ pub(super) struct Workshop {
     division: Division,
     products: Option<boxwood_handelman::Proof>,
     is_cautious: bool,
-    is_transcendental: bool,
+    uses_series: bool,
     /// By sorted hypotheses.
     derivations: FxHashMap<Vec<Literal>, Derivation>,
     /// Searches over boxes, so that a larger share of work takes up where the last one stopped.
@@ -69,18 +69,9 @@ impl Workshop {
     pub(super) fn new(encoding: &Encoding, division: Division, premises: Premises<'_>) -> Self {
         let (products, is_cautious) = (premises.products.cloned(), premises.is_cautious);
         let (terms, leaves) = (encoding.problem.terms().clone(), encoding.leaves.clone());
-        let is_transcendental = premises.are_transcendental(&terms);
+        let uses_series = premises.is_asymptotic || premises.are_transcendental(&terms);
         let (derivations, walks) = Default::default();
-        Self {
-            terms,
-            leaves,
-            division,
-            products,
-            is_cautious,
-            is_transcendental,
-            derivations,
-            walks,
-        }
+        Self { terms, leaves, division, products, is_cautious, uses_series, derivations, walks }
     }
 
     pub(super) fn refute(

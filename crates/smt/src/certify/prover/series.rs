@@ -25,7 +25,7 @@ type Plan = (f64, bool, i32, usize);
 
 impl Search<'_> {
     pub(super) fn series(&self, state: &mut Narrowing) -> Last {
-        if !self.is_transcendental {
+        if !self.uses_series {
             return Ok(None);
         }
         let mut positions = self.undecided(&state.ranges)?;
