@@ -200,8 +200,7 @@ impl<'a> Stages<'a> {
             if report.verdict != Verdict::Sat {
                 return;
             }
-            let next =
-                self.constrain(pair[0], &mut stage).map(|()| self.optimize(pair[1], progress));
+            let next = self.advance([pair[0], pair[1]], &mut stage, progress);
             let previous = report.later_optima.last_mut().or(report.optimum.as_mut());
             previous.into_iter().for_each(|optimum| optimum.bounds = stage.bounds());
             let Some(next) = next.filter(|next| next.status() != OptimumStatus::Infeasible) else {
@@ -248,31 +247,47 @@ impl<'a> Stages<'a> {
         Report { optimum: Some(Optimum::new(status, bounds)), ..best }
     }
 
-    /// Confines the formulas to the best points of a stage, whose bounds it may tighten. `None` if
-    /// no value of the objective is known to be reached.
-    fn constrain(&mut self, objective: Objective, stage: &mut Report) -> Option<()> {
+    /// Optimises `next` over the best points of a stage, whose bounds it may tighten. `None` if no
+    /// value of that stage's objective is known to be reached.
+    fn advance(
+        &mut self,
+        [objective, next]: [Objective; 2],
+        stage: &mut Report,
+        progress: &mut dyn FnMut(&Progress),
+    ) -> Option<Report> {
         if !matches!(stage.status(), OptimumStatus::Optimal | OptimumStatus::Open) {
             return None;
         }
         // With a tolerance, the optimiser and the exact checks would speak of different problems.
         let may_be_exact = self.is_exact && self.options.equality_tolerance.is_zero();
-        let exact = may_be_exact.then(|| self.exact_optimum(objective, stage)).flatten();
+        let exact = may_be_exact.then(|| self.refined_optimum(objective, stage)).flatten();
         if let Some((optimum, value)) = stage.optimum.as_mut().zip(exact.as_ref()) {
-            optimum.bounds = value.enclosure();
+            optimum.bounds = Interval::from_rational(value);
         }
-        let pinned = exact.and_then(|value| self.equation(objective, &value));
-        self.is_exact = pinned.is_some();
+        self.is_exact = exact.is_some();
         let bounds = stage.bounds();
         let outer = if better(objective) == Relation::Less { bounds.hi() } else { bounds.lo() };
-        let constraint =
-            pinned.or_else(|| Some(self.reaches(objective, Rational::from_f64(outer)?)))?;
+        let constraint = self.reaches(objective, exact.or_else(|| Rational::from_f64(outer))?);
         self.formulas.push(constraint);
-        Some(())
+        let found = self.optimize(next, progress);
+        // Around a single best point the outer bound is enough, and an exact optimum costs far more.
+        if may_be_exact
+            && !self.is_exact
+            && found.status() == OptimumStatus::Open
+            && let Some(value) = self.algebraic_optimum(objective)
+            && let Some(equation) = self.equation(objective, &value)
+        {
+            self.formulas.push(equation);
+            self.is_exact = true;
+            return Some(self.optimize(next, progress));
+        }
+        Some(found)
     }
 
-    fn exact_optimum(&mut self, objective: Objective, stage: &mut Report) -> Option<Algebraic> {
+    /// The optimum if it is found to be rational. To find that out, its bounds may be tightened.
+    fn refined_optimum(&mut self, objective: Objective, stage: &mut Report) -> Option<Rational> {
         if let Some(value) = self.rational_optimum(objective, stage) {
-            return Some(value.into());
+            return Some(value);
         }
         let options = &gapped(&self.options, Rational::ratio(1, FINE_GAP));
         let job = Job { options, ..self.job() };
@@ -281,8 +296,7 @@ impl<'a> Stages<'a> {
             let (old, new) = (optimum.bounds, fine.bounds());
             optimum.bounds = Interval::new(old.lo().max(new.lo()), old.hi().min(new.hi()));
         }
-        let rational = self.rational_optimum(objective, stage).map(Algebraic::from);
-        rational.or_else(|| self.algebraic_optimum(objective))
+        self.rational_optimum(objective, stage)
     }
 
     /// Tries the simplest number within the bounds, and the value at the best point.

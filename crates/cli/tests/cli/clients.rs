@@ -87,6 +87,11 @@ fn axioms_refute_by_instances_and_hold_only_by_proof() {
                 "(assert (forall ((t Real)) (exists ((s Real)) (> (f s) (f t))))) (assert (forall ((t Real)) (<= (f t) (f 0)))) (check-sat)",
                 "unsat",
             ),
+            (
+                "(assert (< x (f 0))) (declare-const y Real) (assert (= y (f 0)))
+                 (assert (not (exists ((t Real)) (< x t y)))) (check-sat)",
+                "unsat",
+            ),
             // A declared sort may have one member, but the reals do not.
             (
                 "(assert (forall ((u U) (v U)) (= u v))) (check-sat) (assert (distinct a b)) (check-sat)",
@@ -151,8 +156,8 @@ fn other_solvers_spellings_are_read() {
                 "sat (- 3)",
             ),
             (
-                "(simplify (rem 7 (- 2))) (simplify (** 2 (- 1))) (simplify (** 2.0 (- 1))) (simplify (+ n n 1))",
-                "(- 1) 0 (/ 1 2) (+ (* 2 n) 1)",
+                "(simplify (rem 7 (- 2))) (simplify (** 2 (- 1))) (simplify (** 2.0 (- 1))) (simplify (+ n 1 n (- n)))",
+                "(- 1) 0 (/ 1 2) (+ n 1)",
             ),
             (
                 "(simplify (* (sqrt 2) (sqrt 8))) (simplify (/ 1 0)) (simplify (log2 8))",
@@ -304,9 +309,11 @@ fn objectives_count_in_order_or_alone() {
 
 #[test]
 fn bounds_after_an_irrational_optimum_hold_the_true_value() {
-    // Both are greatest at one point only, where x is 1/sqrt(2) and pi/2.
+    // Two are greatest at one point only, where x is 1/sqrt(2) and pi/2.
     for (first, expected) in [
         ("(assert (<= (+ (* x x) (* y y)) 1)) (maximize (+ x y))", 0.5f64.sqrt()),
+        // Here the best points form a segment, which starts at x = 1.
+        ("(assert (and (<= (* y y) 2) (<= 1 x 2))) (maximize y)", 1.0),
         ("(assert (<= 0 x 3)) (maximize (- (sin x) (/ pi 4)))", std::f64::consts::FRAC_PI_2),
     ] {
         let report =

@@ -50,7 +50,7 @@ impl Ground {
         let mut room = 0;
         loop {
             self.count("functions.rounds", 1);
-            let formulas = [&self.formulas[..], &self.abstraction.lemmas].concat();
+            let formulas = self.purified();
             let model = match self.arithmetic(&formulas, budget)? {
                 Verdict::Sat(model) => model,
                 other => return Ok(other),
@@ -68,6 +68,11 @@ impl Ground {
                 self.abstraction.open_pairs(&self.terms, |f| broken.contains(&f), room, budget)?;
             self.abstraction.tie(&mut self.terms, &rest.unwrap_or_default(), budget)?;
         }
+    }
+
+    /// The formulas so far and their lemmas, as arithmetic.
+    pub(super) fn purified(&self) -> Vec<Term> {
+        [&self.formulas[..], &self.abstraction.lemmas].concat()
     }
 
     /// Decides formulas of arithmetic alone, apart from those that were asserted.

@@ -133,6 +133,10 @@ impl<'a> Search<'a> {
                 return Ok(verdict);
             }
             let is_stuck = self.added.len() == count;
+            let is_due = (round + 1) % PATIENCE == 0 && ((round + 1) / PATIENCE).is_power_of_two();
+            if (is_stuck || is_due) && self.is_refuted_by_arithmetic(budget)? {
+                return Ok(Verdict::Unsat { core: Vec::new() });
+            }
             if is_stuck && !self.is_starved || self.added.len() > MAX_INSTANCES {
                 break;
             } else if std::mem::take(&mut self.is_starved) {
@@ -172,6 +176,31 @@ impl<'a> Search<'a> {
             instances = self.triggered(model.as_ref(), true, limit, budget)?;
         }
         self.add(instances, budget).map(|()| None)
+    }
+
+    /// Whether the formulas so far contradict the axioms that speak of constants and of no function.
+    /// Such an axiom is mostly a negated goal, whose witness no instance at a number can supply.
+    fn is_refuted_by_arithmetic(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+        let (mut formulas, terms) = (self.ground.purified(), &mut self.ground.terms);
+        let count = formulas.len();
+        for axiom in &self.skolemizer.axioms[..self.roots] {
+            let (proxy, whole) =
+                (terms.variable(axiom.proxy), terms.forall(&axiom.variables, axiom.body));
+            let is_number = |&var: &_| !matches!(terms.domain(var), Domain::Declared(_));
+            if !terms.has_uninterpreted(whole)
+                && axiom.variables.iter().all(is_number)
+                && !terms.free_variables(&[whole]).is_empty()
+            {
+                formulas.push(terms.implies(proxy, whole));
+            }
+        }
+        if formulas.len() == count {
+            return Ok(false);
+        }
+        let verdict = self.within_share(budget, |search, budget| {
+            Ok((search.arithmetic)(&search.ground.terms, &formulas, budget))
+        })?;
+        Ok(matches!(verdict, Verdict::Unsat { .. }))
     }
 
     /// Runs a check, which is undecided if it takes more than its share.
@@ -308,7 +337,11 @@ impl<'a> Search<'a> {
         let named = self.ground_terms();
         let sizes = complete(&self.ground.terms, model, round % 2 == 1, &named, &self.known);
         let mut holds = true;
-        for place in 0..self.roots {
+        for place in 0..self.skolemizer.axioms.len() {
+            // The axioms inside instances follow from the others, and matter only for progress.
+            if place >= self.roots && (holds || instances.iter().any(|i| !self.added.contains(i))) {
+                break;
+            }
             if !self.is_required(place, model) {
                 continue;
             }

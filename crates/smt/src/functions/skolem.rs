@@ -103,8 +103,14 @@ impl Skolemizer {
                 let (is_universal, variables) =
                     (matches!(view, View::Forall(..)) == holds, vars.to_vec());
                 let (body, proxy) = (signed(terms, body), terms.declare("", Sort::Bool));
-                let axiom = Axiom { proxy, variables, body };
+                let mut axiom = Axiom { proxy, variables, body };
                 if is_universal {
+                    while let View::Forall(more, inner) = terms.view(axiom.body)
+                        && more.iter().all(|var| !axiom.variables.contains(var))
+                    {
+                        axiom.variables.extend(more);
+                        axiom.body = inner;
+                    }
                     self.axioms.push(axiom);
                     return terms.variable(proxy);
                 }
