@@ -145,8 +145,10 @@ impl Case {
         Ok(Some(case))
     }
 
+    /// Whether an equation, or a domain without a float, may leave no feasible point of floats.
     pub(crate) fn has_equation(&self) -> bool {
         self.rows.iter().any(|row| row.range.as_point().is_some())
+            || self.domains.iter().any(|domain| inner(domain).is_empty())
     }
 
     fn find_movable(&self, goal: &Goal) -> Vec<usize> {

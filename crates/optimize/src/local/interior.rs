@@ -15,6 +15,8 @@ use crate::lifted::{Derivatives, Lifted, Multipliers};
 const MAX_ITERATIONS: usize = 200;
 /// The search ends after this many steps without a lower barrier weight or violation.
 const PATIENCE: usize = 30;
+/// The barrier weight falls after this many steps, if the point is nearly feasible.
+const OVERDUE: usize = 20;
 /// Functions are scaled down until no slope at the start is above this.
 const STEEPEST: f64 = 100.0;
 /// The method starts once no scaled row is off by more than this.
@@ -35,6 +37,8 @@ pub(crate) struct Aim {
     pub(crate) barrier: f64,
     /// Whether to use the tolerance of equations, or else to aim at their middle, which is easier.
     pub(crate) uses_tolerance: bool,
+    /// Whether to reach the constraints before heeding the objective.
+    pub(crate) restores_first: bool,
 }
 
 /// The parts of the method that depend on the model alone.
@@ -82,7 +86,8 @@ impl InteriorPoint {
         let Some(mut run) = Run::new(lifted, &mut self.derivatives, bounds, start, aim) else {
             return Ok(None);
         };
-        if !run.restore(&mut self.kkt, NEAR, budget)? && run.excess() > HOPELESS {
+        let target = if aim.restores_first { NEAR } else { f64::INFINITY };
+        if !run.restore(&mut self.kkt, target, budget)? && run.excess() > HOPELESS {
             return Ok(None);
         }
         run.objective_scale =
@@ -90,18 +95,22 @@ impl InteriorPoint {
         let ends = run.pressures.iter().flatten().filter(|z| **z > 0.0).count() as f64 + 1.0;
         let least = (0.1 * aim.accuracy * run.objective_scale / ends).clamp(1e-13, 1e-9);
         let (mut idle, mut best, mut failures, mut finishing) = (0, f64::INFINITY, 0, 0);
-        let mut short_steps = 0;
+        let (mut short_steps, mut age) = (0, 0);
         for _ in 0..MAX_ITERATIONS {
             budget.spend(run.derivatives.cost() + 6 * run.point.len() as u64)?;
             let gradient = run.lagrangian_gradient();
-            while run.error(&gradient) <= 10.0 * run.barrier && run.barrier > least {
+            age += 1;
+            // Where the constraints leave no interior, a barrier problem may have no solution.
+            let mut is_overdue = age > OVERDUE && run.excess() < NEAR;
+            while (is_overdue || run.error(&gradient) <= 10.0 * run.barrier) && run.barrier > least
+            {
                 let margin = 10.0 * ends * run.barrier / run.objective_scale;
-                if run.barrier < 1e-3 && run.objective() - margin > aim.rival {
+                if !is_overdue && run.barrier < 1e-3 && run.objective() - margin > aim.rival {
                     return Ok(None);
                 }
                 run.barrier = (0.2 * run.barrier).min(run.barrier.powf(1.5)).max(least);
                 run.filter.truncate(1);
-                (idle, best) = (0, f64::INFINITY);
+                (idle, best, age, is_overdue) = (0, f64::INFINITY, 0, false);
             }
             let violation = run.violation();
             (idle, best) = if violation < 0.9 * best { (0, violation) } else { (idle + 1, best) };

@@ -70,6 +70,7 @@ impl BranchAndBound<'_> {
             accuracy: self.incumbent.accuracy(),
             barrier,
             uses_tolerance: false,
+            restores_first: self.statistics.local_searches % 4 < 2,
         };
         let start = &scatter(start, &bounds, self.statistics.local_searches);
         let found = method.minimize(lifted, &bounds, start, aim, self.budget)?;
@@ -88,8 +89,12 @@ impl BranchAndBound<'_> {
         if let Some(found) = found.filter(is_better) {
             let mut point = found.values[..start.len()].to_vec();
             let mut is_proved = self.prove_point(case, &point)?;
-            let gains = slack(&found) > 0.2 * self.incumbent.accuracy();
-            let aim = Aim { barrier: 1e-5, rival: f64::INFINITY, ..aim };
+            // So small a gain matters only once the bounds are close.
+            let value = found.values[lifted.objective()];
+            let is_due = value - self.lower() < 0.02 * value.abs().max(1.0)
+                || self.statistics.local_searches % 3 == 2;
+            let gains = is_due && slack(&found) > 0.2 * self.incumbent.accuracy();
+            let aim = Aim { barrier: 1e-5, rival: f64::INFINITY, restores_first: true, ..aim };
             if (gains || (!is_proved && slack(&found) > 0.0))
                 && let Some(again) = method.minimize(
                     lifted,

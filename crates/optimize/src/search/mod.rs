@@ -195,6 +195,8 @@ impl<'a> BranchAndBound<'a> {
             self.solve_apart()?;
         }
         self.try_first_points(&first)?;
+        // The first relaxation gives a better start, which these must not crowd out.
+        self.local_work = 0;
         for &stage in stages {
             self.restart(self.ordered.clone().map_or_else(|| first.clone(), Node::first));
             self.incumbent.set_stage(stage);

@@ -127,3 +127,12 @@ fn disguised_squares_and_powers_are_recognised() {
         assert!(is_closed_at(&report, optimum) && report.statistics().boxes == 1, "{report:?}");
     }
 }
+
+#[test]
+fn a_variable_fixed_between_two_floats_does_not_block_the_proof_of_a_point() {
+    let options = Options::new().with_technique(Technique::ExactSearch, false);
+    let text =
+        "variables c in [0.2, 0.2]; x in [0, 9]; minimize x; constraints exp(x) >= 2 + c; end";
+    let report = solve_with(text, &options);
+    assert!(is_closed_at(&report, 2.2f64.ln()) && report.statistics().boxes < 5);
+}
