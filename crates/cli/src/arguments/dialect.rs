@@ -197,6 +197,8 @@ impl Dialect {
                 std::thread::sleep(deadline);
                 let mut out = io::stdout().lock();
                 writeln!(out, "timeout").ok();
+                // Why3 knows a timeout by these words, which cvc5 prints too.
+                writeln!(io::stderr(), "boxwood: interrupted by timeout").ok();
                 std::process::exit(0);
             });
         }
