@@ -31,6 +31,9 @@ pub(crate) struct Job<'a> {
 
 /// The work that quantified arithmetic gets before a verifier's axioms are set aside: about 50 ms.
 const WORK_BEFORE_INSTANCES: u64 = 5_000_000;
+/// The work that instances get where quantified arithmetic has given up, so that such a check still
+/// ends without a time limit: about a second.
+const WORK_AFTER_GIVING_UP: u64 = 100_000_000;
 
 impl Job<'_> {
     pub(crate) fn decide(&self) -> Report {
@@ -50,11 +53,12 @@ impl Job<'_> {
         if first.verdict != Verdict::Unknown || self.budget.check().is_err() {
             return first;
         }
-        let mut second = self.decide_by_instances();
+        let has_given_up = matches!(first.reason, Some(Reason::Incomplete(_)));
+        let is_last_resort = has_given_up && !self.has_background_axiom();
+        let work = if is_last_resort { WORK_AFTER_GIVING_UP } else { u64::MAX };
+        let mut second = self.budget.share(work, |_| self.decide_by_instances());
         second.counters.extend(first.counters);
-        if let (Some(Reason::Incomplete(_)), Some(Reason::Incomplete(_))) =
-            (&first.reason, &second.reason)
-        {
+        if has_given_up && second.verdict == Verdict::Unknown && self.budget.check().is_ok() {
             second.reason = first.reason;
         }
         second
