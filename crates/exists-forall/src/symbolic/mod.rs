@@ -18,6 +18,8 @@ mod signs;
 mod simplify;
 mod solution;
 mod substitution;
+#[cfg(test)]
+mod tests;
 
 use std::cell::RefCell;
 

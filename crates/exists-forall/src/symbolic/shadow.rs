@@ -26,8 +26,10 @@ pub(super) struct Shadows(FxHashMap<Formula, Shadow>);
 
 struct Shadow {
     kept: Vec<Var>,
-    /// The cone, cut by a plane that meets each of its rays.
-    section: Simplex,
+    /// The cone, cut where a sum of its constraints is 1. The first sum has only the constraints on
+    /// kept variables, so its optima lie on the boundary of the shadow, but it may miss some rays.
+    /// The second has them all.
+    sections: [Simplex; 2],
     /// The variables for `kept`, and then the extra coordinate.
     coordinates: Vec<Variable>,
     hull: Hull,
@@ -70,8 +72,8 @@ impl Shadow {
         let scale = section.add_variable();
         let columns: FxHashMap<_, _> =
             formulas.free(body).iter().map(|&var| (var, section.add_variable())).collect();
-        let mut total = vec![(scale, Rational::one())];
-        let mut rows = vec![(total.clone(), Signs::NOT_NEGATIVE, Rational::zero())];
+        let mut sums = [(); 2].map(|()| vec![(scale, Rational::one())]);
+        constrain(&mut section, &sums[0], Signs::NOT_NEGATIVE, 0)?;
         for (id, signs) in atoms {
             formulas.budget.record(20 * formulas.weight(id));
             let flips = signs == Signs::NOT_POSITIVE;
@@ -81,30 +83,34 @@ impl Shadow {
             };
             let row: Vec<_> = formulas.polynomial(id).terms().iter().map(entry).collect();
             if signs != Signs::ZERO {
-                total.extend(row.iter().cloned());
+                let is_kept = |entry: &(Var, u32)| kept.binary_search(&entry.0).is_ok();
+                let first = usize::from(!formulas.cylinder.degrees(id).iter().all(is_kept));
+                sums[first..].iter_mut().for_each(|sum| sum.extend(row.iter().cloned()));
             }
-            rows.push((row, signs.flipped_if(flips), Rational::zero()));
+            constrain(&mut section, &row, signs, 0)?;
         }
-        rows.push((total, Signs::ZERO, Rational::one()));
-        for (row, signs, value) in rows {
-            let row = match &row[..] {
-                [(only, factor)] if factor.is_one() => *only,
-                _ => section.add_row(&row),
-            };
-            section.assert_bound(row, Side::Lower, Bound::weak(value.clone()), 0).ok()?;
-            if signs == Signs::ZERO {
-                section.assert_bound(row, Side::Upper, Bound::weak(value), 0).ok()?;
-            }
+        // A bounded polyhedron needs only the extra coordinate, which keeps the numbers short.
+        let is_cone = |&part| {
+            formulas
+                .as_atom(part)
+                .is_some_and(|atom| formulas.polynomial(atom.0).constant_term().is_zero())
+        };
+        if !parts.iter().all(is_cone) {
+            sums[0].truncate(1);
+        }
+        let mut sections = [section.clone(), section];
+        for (section, sum) in sections.iter_mut().zip(&sums) {
+            constrain(section, sum, Signs::ZERO, 1)?;
         }
         let coordinates: Vec<_> = kept.iter().map(|var| columns[var]).chain([scale]).collect();
-        Some(Self { hull: Hull::new(coordinates.len()), kept, section, coordinates })
+        Some(Self { hull: Hull::new(coordinates.len()), kept, sections, coordinates })
     }
 
     /// Goes on where an earlier call ran out of work.
     fn complete(&mut self, formulas: &mut Formulas) -> Result<Formula, Exhausted> {
         let budget = formulas.budget;
         // The section is empty only if the extra coordinate is zero on the whole cone.
-        if let Feasibility::Infeasible(_) = self.section.check(budget)? {
+        if let Feasibility::Infeasible(_) = self.sections[0].check(budget)? {
             return Ok(Formula::FALSE);
         }
         loop {
@@ -148,18 +154,8 @@ impl Shadow {
         let mut objective: Vec<_> =
             self.coordinates.iter().copied().zip(direction.map(Rational::from)).collect();
         objective.retain(|entry| !entry.1.is_zero());
-        let values = match self.section.maximize(&objective, budget)? {
-            Optimum::Bounded { bound, .. } if !bound.value().is_positive() => return Ok(None),
-            Optimum::Bounded { .. } => self.section.model(),
-            _ => {
-                let row = self.section.add_row(&objective);
-                self.section.push();
-                let is_open =
-                    self.section.assert_bound(row, Side::Lower, Bound::weak(Rational::one()), 0);
-                let values = self.section.check(budget).map(|_| self.section.model());
-                self.section.pop(1);
-                is_open.map_err(|_| Exhausted::Work).and(values)?
-            }
+        let Some(values) = farthest(&mut self.sections, &objective, budget)? else {
+            return Ok(None);
         };
         budget.record(3 * values.len() as u64);
         let values: Vec<_> =
@@ -171,4 +167,44 @@ impl Shadow {
         let divisor = point.iter().fold(Integer::zero(), |divisor, entry| divisor.gcd(entry));
         Ok(Some(point.iter().map(|entry| entry.div_exact(&divisor)).collect()))
     }
+}
+
+/// Makes the row equal to `value` if `signs` is zero alone, and otherwise at least `value`.
+fn constrain(
+    program: &mut Simplex,
+    row: &[(Variable, Rational)],
+    signs: Signs,
+    value: i64,
+) -> Option<()> {
+    let row = match row {
+        [(only, factor)] if factor.is_one() => *only,
+        _ => program.add_row(row),
+    };
+    program.assert_bound(row, Side::Lower, Bound::weak(value.into()), 0).ok()?;
+    if signs == Signs::ZERO {
+        program.assert_bound(row, Side::Upper, Bound::weak(value.into()), 0).ok()?;
+    }
+    Some(())
+}
+
+/// A point of the cone where the objective is positive, if there is one. Neither section is empty,
+/// so every point of the cone is a multiple of one in a section, or a direction in which that goes on.
+fn farthest(
+    sections: &mut [Simplex; 2],
+    objective: &[(Variable, Rational)],
+    budget: &Budget,
+) -> Result<Option<Vec<Rational>>, Exhausted> {
+    for section in &mut *sections {
+        if let Optimum::Bounded { bound, .. } = section.maximize(objective, budget)? {
+            return Ok(bound.value().is_positive().then(|| section.model()));
+        }
+    }
+    // The cone holds a whole line in that direction.
+    let section = &mut sections[1];
+    let row = section.add_row(objective);
+    section.push();
+    let is_open = section.assert_bound(row, Side::Lower, Bound::weak(Rational::one()), 0);
+    let values = section.check(budget).map(|_| section.model());
+    section.pop(1);
+    is_open.map_err(|_| Exhausted::Work).and(values).map(Some)
 }

@@ -21,7 +21,7 @@ const FIRST_ORDER_BOXES: u64 = 100;
 const BATCH_SIZE: usize = 32;
 
 #[derive(Default)]
-pub(super) struct Search {
+pub(super) struct BranchAndBound {
     open: Vec<Vec<Interval>>,
     /// Whether the second-order bound is valid on the region, once that has been asked.
     is_smooth: Option<bool>,
@@ -44,7 +44,7 @@ pub(super) enum SecondOrder {
     Unavailable,
 }
 
-impl Search {
+impl BranchAndBound {
     pub(super) fn new(region: &Region) -> Self {
         Self { open: vec![region.hull.clone()], is_smooth: None }
     }

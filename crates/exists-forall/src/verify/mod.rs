@@ -21,7 +21,7 @@ use boxwood_smt::Value;
 use crate::normal::Inequality;
 use crate::region::{Region, enclose};
 use crate::session::{Ground, Session};
-use boxes::{Search, SecondOrder, Status};
+use boxes::{BranchAndBound, SecondOrder, Status};
 pub(crate) use parallel::{Job, run_ahead};
 
 /// An inequality over the variables of a region, compiled.
@@ -88,14 +88,14 @@ impl Progress {
 /// A proof in progress, for one claim on one region.
 pub(crate) struct Proof {
     /// `None` once boxes are known not to suffice.
-    search: Option<Search>,
+    search: Option<BranchAndBound>,
     /// How the boxes' next turn ended, if threads have taken it already.
     ahead: Option<Status>,
 }
 
 impl Proof {
     pub(crate) fn new(region: &Region) -> Self {
-        let search = (region.is_real && region.is_bounded()).then(|| Search::new(region));
+        let search = (region.is_real && region.is_bounded()).then(|| BranchAndBound::new(region));
         Self { search, ahead: None }
     }
 
@@ -126,7 +126,7 @@ impl Proof {
         };
         Ok(match session.check(&[failure], work)? {
             Ground::Unsat => {
-                self.search = Some(Search::default());
+                self.search = Some(BranchAndBound::default());
                 Progress::Proved
             }
             Ground::Sat(model) => Progress::Counterexample(

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use boxwood_budget::Exhausted;
 use rustc_hash::FxHashMap;
 
-use super::boxes::{Search, SecondOrder, Status};
+use super::boxes::{BranchAndBound, SecondOrder, Status};
 use super::{Claim, Proof};
 use crate::region::Region;
 use crate::session::Session;
@@ -27,7 +27,7 @@ pub(crate) struct Job<'a> {
 }
 
 /// Some boxes of the job with this index.
-type Part = (usize, Search);
+type Part = (usize, BranchAndBound);
 
 /// What the threads share.
 struct Board<'a> {
@@ -65,7 +65,8 @@ pub(crate) fn run_ahead(
         limit: work.into(),
         glance,
     };
-    let parts = jobs.iter_mut().filter_map(|job| job.proof.search.replace(Search::default()));
+    let parts =
+        jobs.iter_mut().filter_map(|job| job.proof.search.replace(BranchAndBound::default()));
     let (shares, left) =
         session.deal(parts.enumerate(), |session, hand| board.serve(session, hand))?;
     let mut stopped: Vec<_> = left.into_iter().map(|part| (part, Status::Open)).collect();
