@@ -15,6 +15,8 @@ const MANY_TERMS: usize = 500;
 const MANY_ATOMS: usize = 300;
 /// From this many variables on, no complete method is likely to finish on products.
 const MANY_VARIABLES: usize = 30;
+/// With an equation in this many atoms, moving one variable at a time seldom reaches a model.
+const ATOMS_PER_EQUATION: usize = 8;
 
 pub(super) struct Share {
     pub(super) name: &'static str,
@@ -35,8 +37,8 @@ struct Weights {
     large: u32,
     /// Many atoms, with disjunctions.
     boolean: u32,
-    /// Many variables, disjunctions, and mostly products of two different variables, so that values
-    /// for some of them leave a linear problem.
+    /// Many variables and equations, disjunctions, and mostly products of two different variables,
+    /// so that values for some of them leave a linear problem.
     bilinear: Option<u32>,
     /// More than a few variables and no product, so that the simplex needs no help.
     linear: Option<u32>,
@@ -85,7 +87,8 @@ impl Share {
     pub(super) fn weight(&self, profile: &Profile) -> u32 {
         let Weights { terms, tiny, small, large, boolean, bilinear, linear } = self.weights;
         let is_sparse = profile.monomials() < MANY_TERMS;
-        let is_bilinear = profile.is_bilinear() && !profile.is_conjunction();
+        let has_many_equations = ATOMS_PER_EQUATION * profile.equalities() >= profile.atoms();
+        let is_bilinear = profile.is_bilinear() && !profile.is_conjunction() && has_many_equations;
         match (profile.variables(), bilinear, linear) {
             _ if profile.has_terms() => terms,
             (..=VERY_FEW_VARIABLES, ..) if is_sparse => tiny,
