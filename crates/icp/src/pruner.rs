@@ -20,23 +20,38 @@ const MAX_REST: u64 = 8;
 /// Second-order forms grow with the square of the number of variables, and pay up to about this many.
 const MAX_QUADRATIC_VARIABLES: usize = 12;
 
+/// With more variables than this, shaving goes before the methods that work on dense matrices, and two
+/// linear programs for each variable cost more than they can gain.
+const LARGE: usize = 300;
+/// The relative width below which a variable of such a system is left to Newton's method.
+const SHAVED: f64 = 1e-3;
+/// The relative width from which a box is ready for a proof.
+const NARROW: f64 = 1e-7;
+
 /// For isolated roots.
 pub(crate) fn for_equations(problem: &Reformulation) -> Sequence {
     let Reformulation { system, extended, separated, .. } = problem;
-    let by_rows = || Box::new(Propagation::new(separated.clone(), 0.1));
     let mut parts: Vec<Box<dyn Contractor + Send>> = vec![Box::new(Hc4::sharing(extended))];
-    let mut shaved: Box<dyn Contractor + Send> = Box::new(Hc4::sharing(extended));
     if !separated.is_empty() {
-        parts.push(by_rows());
-        if !extended.shares_much() {
-            shaved = by_rows();
-        }
+        parts.push(Box::new(Propagation::new(separated.clone(), 0.1)));
     }
     parts.push(Box::new(Rationed::new(Dominance::new(system))));
-    parts.push(Box::new(Rationed::new(Fixpoint::new(Newton::new(system), REPEAT))));
-    parts.push(Box::new(Shaving::new(extended, shaved)));
-    let hull = relaxation(extended, Linearization::Affine, Hc4::sharing(extended));
-    parts.push(Box::new(Rationed::new(hull)));
+    let newton = Rationed::new(Fixpoint::new(Newton::sparse(system), REPEAT));
+    let shaving = Shaving::new(extended, Hc4::sharing(extended));
+    if system.dimension() > LARGE {
+        let shaving = WhileWide(shaving.down_to(SHAVED));
+        let dominance = WhileWide(Dominance::new(system));
+        parts.push(Box::new(Fixpoint::new(
+            Sequence::new(vec![Box::new(shaving), Box::new(dominance)]),
+            REPEAT,
+        )));
+        parts.push(Box::new(WhileWide(newton)));
+    } else {
+        let hull = relaxation(extended, Linearization::Affine, Hc4::sharing(extended));
+        parts.push(Box::new(newton));
+        parts.push(Box::new(shaving));
+        parts.push(Box::new(WhileWide(Rationed::new(hull))));
+    }
     Sequence::new(parts)
 }
 
@@ -106,5 +121,27 @@ impl<C: Contractor> Contractor for Rationed<C> {
         let end = budget.spent();
         self.rest = end..end + (end - start) * self.failures;
         Ok(effect)
+    }
+}
+
+/// Skips a dear contractor on a box that is already narrow.
+struct WhileWide<C>(C);
+
+impl<C: Contractor> Contractor for WhileWide<C> {
+    fn variables(&self) -> &[usize] {
+        self.0.variables()
+    }
+
+    fn contract(
+        &mut self,
+        bounds: &mut [Interval],
+        used: &mut Reasons,
+        budget: &Budget,
+    ) -> Result<Contraction, Exhausted> {
+        let size = bounds.iter().map(|range| range.mig()).fold(0.0, f64::max).min(1.0);
+        if bounds.iter().all(|range| range.width() <= NARROW * range.mig().max(size)) {
+            return Ok(Contraction::Unchanged);
+        }
+        self.0.contract(bounds, used, budget)
     }
 }

@@ -8,10 +8,13 @@ use boxwood_budget::Budget;
 use boxwood_expr::{BinaryFunction, Expander, Node, Term, Terms, UnaryFunction};
 use boxwood_num::{Rational, Relation};
 use boxwood_poly::{Polynomial, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The work allowed for all expansions together.
 const EXPANSION_WORK: u64 = 1_000_000;
+
+/// A term above a polynomial with more monomials than this is not expanded.
+const MAX_MONOMIALS: usize = 100;
 
 /// Terms equal to `roots` wherever the variables that are `nonnegative` are so.
 pub(crate) fn share_polynomials(
@@ -22,6 +25,7 @@ pub(crate) fn share_polynomials(
     let budget = Budget::unlimited().with_work(EXPANSION_WORK);
     let mut expander = Expander::new();
     let mut forms = FxHashMap::<Polynomial, Term>::default();
+    let mut large = FxHashSet::<Term>::default();
     terms.rewrite(roots, |terms, term| {
         let term = without_root(terms, term, &nonnegative).unwrap_or(term);
         let term = signed_power(terms, term).unwrap_or(term);
@@ -29,8 +33,16 @@ pub(crate) fn share_polynomials(
         {
             return term;
         }
+        if terms.children(term).iter().any(|child| large.contains(child)) {
+            large.insert(term);
+            return term;
+        }
         match expander.expand(terms, term, &budget) {
-            Ok(Some(polynomial)) => *forms.entry(polynomial.clone()).or_insert(term),
+            Ok(Some(polynomial)) => {
+                let shared = *forms.entry(polynomial.clone()).or_insert(term);
+                large.extend((polynomial.terms().len() > MAX_MONOMIALS).then_some(shared));
+                shared
+            }
             _ => term,
         }
     })

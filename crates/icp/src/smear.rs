@@ -13,6 +13,8 @@ use crate::{Row, System};
 
 /// A smear this large counts as infinite.
 const HUGE: f64 = 1e100;
+/// A hub occurs in this many times the mean number of rows, and its votes have this weight.
+const HUB: (f64, f64) = (2.5, 0.02);
 
 /// Branching by the sum of relative smears.
 pub struct Smear {
@@ -20,12 +22,34 @@ pub struct Smear {
     workspace: Workspace,
     votes: Vec<f64>,
     smears: Vec<f64>,
+    /// The variables whose votes count for less in a choice.
+    hubs: Vec<usize>,
 }
 
 impl Smear {
     /// A rule for the boxes of `system`.
     pub fn new(system: &System) -> Self {
-        Self { system: system.clone(), workspace: Workspace::new(), votes: vec![], smears: vec![] }
+        Self {
+            system: system.clone(),
+            workspace: Workspace::new(),
+            votes: vec![],
+            smears: vec![],
+            hubs: vec![],
+        }
+    }
+
+    /// Seldom chooses a variable that occurs in far more rows than the others. It would win by the number
+    /// of its votes, although it follows from the others, and splitting it multiplies their cases.
+    pub(crate) fn sparing_hubs(mut self) -> Self {
+        let mut counts = vec![0.0; self.system.dimension()];
+        self.system
+            .rows()
+            .iter()
+            .flat_map(|row| row.tape().slots())
+            .for_each(|&at| counts[at] += 1.0);
+        let mean = counts.iter().sum::<f64>() / counts.len() as f64;
+        self.hubs = (0..counts.len()).filter(|&at| counts[at] > HUB.0 * mean).collect();
+        self
     }
 
     /// The best of `candidates` that can be split, if any. Ties go to the wider, then the earlier.
@@ -39,6 +63,7 @@ impl Smear {
         budget: &Budget,
     ) -> Option<usize> {
         self.count_votes(bounds, budget);
+        self.hubs.iter().for_each(|&hub| self.votes[hub] *= HUB.1);
         let width = |variable: usize| bounds[variable].width();
         candidates.into_iter().filter(|&variable| split_point(bounds[variable]).is_some()).min_by(
             |&a, &b| self.votes[b].total_cmp(&self.votes[a]).then(width(b).total_cmp(&width(a))),

@@ -7,13 +7,17 @@
 //! Variables are shaved in the order of their smear. How many are worth it is learned from time to
 //! time, by shaving more than usual and noting where the gains stop. Only the intervals that a slice
 //! changes are looked at, so in a large sparse system the work for a variable does not grow with its size.
+//! There a gain often opens the way for the next along a chain, so the neighbours of a narrowed variable
+//! are shaved next.
+
+use std::collections::VecDeque;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_interval::Interval;
 use boxwood_interval::environment::with_default;
 
 use super::{Contraction, Contractor};
-use crate::boxes::reduction;
+use crate::boxes::{reduction, relative_width};
 use crate::{Reasons, Smear, System};
 
 const SLICES: usize = 6;
@@ -24,6 +28,12 @@ const LEARNING_CALLS: u64 = 16;
 const USEFUL_GAIN: f64 = 0.005;
 /// In a larger system the mean is taken as if it had this many variables, since gains stay local.
 const NEIGHBOURHOOD: usize = 50;
+/// Gains are followed in systems of more variables than this, through rows of at most this many.
+const FOLLOWED: (usize, usize) = (100, 16);
+/// The share that an interval must lose for that, and the relative width that a neighbour must have.
+const WORTH_FOLLOWING: (f64, f64) = (0.05, 0.01);
+/// The most neighbours that a call shaves, for each variable.
+const MAX_FOLLOW_UPS: usize = 30;
 /// Narrower intervals, relative to their size, are left to Newton's method.
 const MIN_RELATIVE_WIDTH: f64 = 1e-9;
 
@@ -41,13 +51,29 @@ pub struct Shaving<C> {
     slice: Vec<Interval>,
     /// The positions that every surviving slice has narrowed, each with the hull of its intervals.
     hull: Vec<(usize, Interval)>,
+    min_width: f64,
+    /// In a large system, the variables that share a short row with each one.
+    neighbours: Vec<Vec<usize>>,
+    follow_ups: VecDeque<usize>,
+    is_queued: Vec<bool>,
 }
 
 impl<C: Contractor> Shaving<C> {
     /// Shaves with `inner`, a contractor for `system`. It works best on boxes that `inner` has
     /// already contracted.
     pub fn new(system: &System, inner: C) -> Self {
+        let mut neighbours =
+            vec![Vec::new(); if system.dimension() > FOLLOWED.0 { system.dimension() } else { 0 }];
+        for slots in system.rows().iter().map(|row| row.tape().slots()) {
+            if slots.len() <= FOLLOWED.1 && !neighbours.is_empty() {
+                slots.iter().for_each(|&at| neighbours[at].extend_from_slice(slots));
+            }
+        }
         Self {
+            min_width: MIN_RELATIVE_WIDTH,
+            follow_ups: VecDeque::new(),
+            is_queued: vec![false; neighbours.len()],
+            neighbours,
             depth: inner.variables().len().div_ceil(2),
             inner,
             smear: Smear::new(system),
@@ -57,6 +83,35 @@ impl<C: Contractor> Shaving<C> {
             slice: Vec::new(),
             hull: Vec::new(),
         }
+    }
+
+    /// Leaves intervals below this relative width as they are.
+    pub(crate) fn down_to(self, min_width: f64) -> Self {
+        Self { min_width, ..self }
+    }
+
+    /// Shaves a variable, and then the neighbours of what is narrowed while `allowance` lasts.
+    fn shave_and_follow(
+        &mut self,
+        variable: usize,
+        allowance: &mut usize,
+        bounds: &mut [Interval],
+        used: &mut Reasons,
+        budget: &Budget,
+    ) -> Result<Option<f64>, Exhausted> {
+        self.follow_ups.drain(..).for_each(|at| self.is_queued[at] = false);
+        let mut total = self.shave(variable, bounds, used, budget)?;
+        while let Some(so_far) = total
+            && *allowance > 0
+            && let Some(next) = self.follow_ups.pop_front()
+        {
+            *allowance -= 1;
+            self.is_queued[next] = false;
+            if relative_width(bounds[next]) > WORTH_FOLLOWING.1 {
+                total = self.shave(next, bounds, used, budget)?.map(|gain| so_far + gain);
+            }
+        }
+        Ok(total)
     }
 
     /// Contracts the part of the box where `variable` is in `part`, and adds what is left to the hull.
@@ -95,7 +150,7 @@ impl<C: Contractor> Shaving<C> {
         used: &mut Reasons,
         budget: &Budget,
     ) -> Result<Option<f64>, Exhausted> {
-        let Some(cuts) = cuts(bounds[variable]) else { return Ok(Some(0.0)) };
+        let Some(cuts) = cuts(bounds[variable], self.min_width) else { return Ok(Some(0.0)) };
         let part = |from: usize, to: usize| (variable, Interval::new(cuts[from], cuts[to]));
         let mut left = 0;
         while !self.survives(part(left, left + 1), true, bounds, used, budget)? {
@@ -114,8 +169,15 @@ impl<C: Contractor> Shaving<C> {
         let mut gain = 0.0;
         for &(at, range) in self.hull.iter().filter(|&&(at, range)| range != self.slice[at]) {
             // A change too small to show in the widths must still be reported.
-            gain += reduction(bounds[at], range).max(1e-300);
-            bounds[at] = range;
+            let share = reduction(std::mem::replace(&mut bounds[at], range), range);
+            gain += share.max(1e-300);
+            for &next in
+                self.neighbours.get(at).filter(|_| share > WORTH_FOLLOWING.0).into_iter().flatten()
+            {
+                if !std::mem::replace(&mut self.is_queued[next], true) {
+                    self.follow_ups.push_back(next);
+                }
+            }
         }
         self.hull.iter().for_each(|&(at, range)| self.slice[at] = range);
         Ok(Some(gain / bounds.len().min(NEIGHBOURHOOD) as f64))
@@ -131,9 +193,9 @@ impl<C: Contractor> Shaving<C> {
 }
 
 /// The ends of the slices of `range`, in order, if it is worth slicing.
-fn cuts(range: Interval) -> Option<[f64; SLICES + 1]> {
+fn cuts(range: Interval, min_width: f64) -> Option<[f64; SLICES + 1]> {
     let width = range.hi() - range.lo();
-    (width.is_finite() && width > MIN_RELATIVE_WIDTH * range.lo().abs().max(1.0)).then(|| {
+    (width.is_finite() && width > min_width * range.lo().abs().max(1.0)).then(|| {
         let mut cuts = std::array::from_fn(|k| range.lo() + width / SLICES as f64 * k as f64);
         cuts[SLICES] = range.hi();
         cuts
@@ -162,9 +224,12 @@ impl<C: Contractor> Contractor for Shaving<C> {
             self.smear.rank(bounds, &mut self.order, budget);
             bounds.clone_into(&mut self.slice);
             let (mut effect, mut useful_depth) = (Contraction::Unchanged, 0);
+            let mut allowance = MAX_FOLLOW_UPS * bounds.len();
             for step in 0..depth.min(3 * self.order.len()) {
                 let variable = self.order[step % self.order.len()];
-                let Some(gain) = self.shave(variable, bounds, used, budget)? else {
+                let Some(gain) =
+                    self.shave_and_follow(variable, &mut allowance, bounds, used, budget)?
+                else {
                     (effect, useful_depth) = (Contraction::Empty, step + 1);
                     break;
                 };

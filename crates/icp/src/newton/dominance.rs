@@ -238,8 +238,7 @@ impl Contractor for Dominance {
         budget: &Budget,
     ) -> Result<Contraction, Exhausted> {
         let mut total = Contraction::Unchanged;
-        // `Newton` tries the large blocks itself.
-        for block in self.blocks.iter().filter(|block| block.rows.len() < LARGE_BLOCK) {
+        for block in &self.blocks {
             let Some(effect) =
                 self.comparison.contract(&self.system, block, bounds, used, budget)?
             else {

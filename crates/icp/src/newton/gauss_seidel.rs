@@ -2,7 +2,7 @@
 //!
 //! Each preconditioned equation is solved for its own variable, using the intervals that the earlier
 //! ones have just narrowed. Near a regular solution the width of the box is squared at each step.
-//! That needs a dense inverse, so a large block whose diagonal dominates goes to `dominance` instead.
+//! That needs a dense inverse, so a large block whose diagonal dominates can go to `dominance` instead.
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_interval::Interval;
@@ -20,7 +20,8 @@ pub struct Newton {
     system: System,
     blocks: Vec<Block>,
     form: Linearisation,
-    comparison: Comparison,
+    /// For large blocks, if they are to avoid the dense inverse.
+    comparison: Option<Comparison>,
 }
 
 impl Newton {
@@ -28,6 +29,11 @@ impl Newton {
     pub fn new(system: &System) -> Self {
         let (form, comparison) = Default::default();
         Self { system: system.clone(), blocks: blocks(system), form, comparison }
+    }
+
+    /// As [`new`](Self::new), but a large block whose diagonal dominates takes a step of linear cost.
+    pub(crate) fn sparse(system: &System) -> Self {
+        Self { comparison: Some(Comparison::default()), ..Self::new(system) }
     }
 }
 
@@ -49,8 +55,9 @@ impl Contractor for Newton {
                     break;
                 }
                 if block.rows.len() >= LARGE_BLOCK
+                    && let Some(comparison) = &mut self.comparison
                     && let Some(effect) =
-                        self.comparison.contract(&self.system, block, bounds, used, budget)?
+                        comparison.contract(&self.system, block, bounds, used, budget)?
                 {
                     total = total.max(effect);
                 } else if self.form.compute(&self.system, block, bounds, budget)? {

@@ -219,6 +219,13 @@ impl Solutions {
         all
     }
 
+    /// Adds the results for sets that no box covers any more.
+    #[must_use]
+    pub fn joined_with(self, mut parts: Vec<Self>, budget: &Budget) -> Self {
+        parts.push(Self { visits: 0, ..self.clone() });
+        self.replaced_by(parts, budget)
+    }
+
     /// Notes that equations which should have had isolated roots have none.
     pub fn note_continuum(&mut self) {
         self.shortfall = Some(Shortfall::NotIsolated);

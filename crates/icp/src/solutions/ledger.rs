@@ -45,7 +45,7 @@ impl Ledger {
         Self {
             solutions: Solutions::default(),
             square: (square.variables.len() == problem.free_variables().len()).then_some(square),
-            newton: Fixpoint::new(Newton::new(&problem.system), 0.3),
+            newton: Fixpoint::new(Newton::sparse(&problem.system), 0.3),
             problem,
             blocks,
             zeros: Zeros::default(),

@@ -24,6 +24,9 @@ const PRECISION: f64 = 1e-3;
 /// Up to this many boxes each is searched for a first solution, and then only one in this many.
 const WITNESS_PERIOD: u64 = 32;
 
+/// The variables that equations were solved for, and a box that holds the solutions.
+type Solved = (Vec<usize>, Vec<Interval>);
+
 pub(super) struct Paver {
     problem: Conjunction,
     free: Vec<usize>,
@@ -183,7 +186,7 @@ impl Paver {
         bounds: &[Interval],
         is_centred: bool,
         budget: &Budget,
-    ) -> Result<Option<(Vec<usize>, Vec<Interval>)>, Exhausted> {
+    ) -> Result<Option<Solved>, Exhausted> {
         let Conjunction { system, inner, .. } = &self.problem;
         let point: Vec<f64> = bounds.iter().copied().map(centre).collect();
         let mut weight = vec![0.0; bounds.len()];

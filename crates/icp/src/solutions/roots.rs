@@ -14,7 +14,7 @@ use super::clusters::Clusters;
 use super::frontier::Frontier;
 use super::ledger::Ledger;
 use super::options::SolutionOptions;
-use crate::boxes::{bisect_at, geometric_split_point};
+use crate::boxes::{bisect_at, geometric_split_point, split_point};
 use crate::conjunction::Conjunction;
 use crate::newton::blocks;
 use crate::pool::{self, Queue, Worker, lock};
@@ -29,6 +29,9 @@ const PRECISION: f64 = 1e-8;
 const CLOSER_LOOK: (f64, usize) = (1e-14, 1500);
 /// In a closer look, widths are relative to values as small as this.
 const TINY: f64 = 1e-150;
+/// Up to this ratio of the magnitudes in an interval, shaving soon removes the far ones, and a cut in
+/// the middle serves better than a geometric one.
+const VAST: f64 = 1e9;
 /// Around a multiple root every closer look fails, so they end after this many failures.
 const MAX_FAILED_LOOKS: u32 = 8;
 /// The work that one thread does alone before others are started: about 10 ms.
@@ -149,7 +152,8 @@ struct Explorer {
 
 impl Explorer {
     fn new(Shared { problem, .. }: &Shared) -> Self {
-        let (pruner, smear) = (pruner::for_equations(problem), Smear::new(&problem.extended));
+        let (pruner, smear) =
+            (pruner::for_equations(problem), Smear::new(&problem.extended).sparing_hubs());
         Self { pruner, smear, failed_looks: 0 }
     }
 
@@ -270,6 +274,12 @@ impl Explorer {
         let at = groups.find_map(|group| {
             self.smear.choose(group.iter().copied().filter(is_wide), bounds, budget)
         })?;
-        Some(Step::Split(at, geometric_split_point(bounds[at], unit(at))?))
+        let is_vast = bounds[at].mag() > VAST * bounds[at].mig().max(unit(at));
+        let cut = if is_vast {
+            geometric_split_point(bounds[at], unit(at))
+        } else {
+            split_point(bounds[at])
+        };
+        Some(Step::Split(at, cut?))
     }
 }

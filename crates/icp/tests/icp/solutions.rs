@@ -1,6 +1,6 @@
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::{Context, Expr};
-use boxwood_icp::{BoxKind, Interval, SolutionOptions, Solutions, enclose_solutions};
+use boxwood_expr::{Context, Expr, Sort};
+use boxwood_icp::{BoxKind, Interval, Shortfall, SolutionOptions, Solutions, enclose_solutions};
 use boxwood_num::Rational;
 use fastrand::Rng;
 
@@ -183,4 +183,112 @@ fn the_paving_of_a_disc_brackets_its_area() {
     let (inner, boundary) = (area(BoxKind::Inner), area(BoxKind::Boundary));
     assert!(inner < std::f64::consts::PI && std::f64::consts::PI < inner + boundary);
     assert!(boundary < 0.05 && solutions.witness().is_some() && solutions.boxes().len() <= 3000);
+}
+
+#[test]
+fn a_domain_that_holds_no_double_gives_no_witness_outside_it() {
+    let context = Context::new();
+    let (x, y) = (context.real("x"), context.real("y"));
+    let (third, step) = (context.ratio(1, 3), context.ratio(1, i64::MAX));
+    // The double below a third satisfies the last formula, and no point of the domain does.
+    let formulas = [x.between(third, third + step), y.between(0, 1), (x * x * 9 + y * y).lt(1)];
+    let solutions = solve_within(&context, &[x, y], &formulas, &Budget::unlimited());
+    assert!(solutions.witness().is_none());
+    assert!(solutions.boxes().iter().all(|found| found.kind() == BoxKind::Boundary));
+}
+
+#[test]
+fn each_piece_of_a_circle_holds_the_solutions_for_its_parameter() {
+    let context = Context::new();
+    let (x, y) = (context.real("x"), context.real("y"));
+    let solutions = solve_within(&context, &[x, y], &[(x * x + y * y).eq(1)], &Budget::unlimited());
+    let pieces: Vec<_> =
+        solutions.boxes().iter().filter(|found| found.parameters().is_some()).collect();
+    assert!(10 * pieces.len() > 9 * solutions.boxes().len());
+    for piece in pieces {
+        let &[parameter] = piece.parameters().unwrap() else { panic!("a curve has one parameter") };
+        let (own, other) = (piece.bounds()[parameter], piece.bounds()[1 - parameter]);
+        let square = |x: f64| Rational::from_f64(x).unwrap().pow(2);
+        for end in [own.lo(), own.hi()] {
+            let needed = Rational::one() - square(end);
+            assert!(square(other.mig()) <= needed && needed <= square(other.mag()), "{piece:?}");
+        }
+    }
+}
+
+#[test]
+fn a_curve_of_a_square_system_ends_as_a_cluster_that_holds_it() {
+    let context = Context::new();
+    let (x, y) = (context.real("x"), context.real("y"));
+    let formulas = [(x - y).sin().eq(0), x.exp().eq(y.exp()), x.between(0, 1), y.between(0, 1)];
+    let solutions =
+        solve_within(&context, &[x, y], &formulas, &Budget::unlimited().with_work(50_000_000));
+    assert_eq!(solutions.shortfall(), Some(Shortfall::WideCluster));
+    for value in (0..=100).map(|k| f64::from(k) / 100.0) {
+        assert!(
+            solutions.boxes().iter().any(|found| found.bounds().iter().all(|x| x.contains(value)))
+        );
+    }
+}
+
+#[test]
+fn whole_solutions_are_those_that_enumeration_finds() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..40 {
+        let context = Context::new();
+        let (x, y) = (context.declare("x", Sort::Int), context.declare("y", Sort::Int));
+        let [a, b, c] = [(); 3].map(|()| rng.i64(-6..=6));
+        let formulas = [(x * x + x * y * a + y * b).eq(c), x.gt(-12), x.le(12), y.between(-12, 12)];
+        let points = (-11..=12).flat_map(|x| (-12..=12).map(move |y| [x, y]));
+        let expected = points.filter(|[x, y]| x * x + x * y * a + y * b == c);
+        let expected: Vec<_> =
+            expected.map(|point| point.map(|n| Interval::point(n as f64))).collect();
+        let solutions = solve_within(&context, &[x, y], &formulas, &Budget::unlimited());
+        assert!(solutions.boxes().iter().all(|found| found.kind() == BoxKind::Unique));
+        assert_eq!(
+            solutions.boxes().iter().map(|found| found.bounds()).collect::<Vec<_>>(),
+            expected
+        );
+    }
+}
+
+/// The right sides are planted so that each variable is 1/4, in a chain that is declared out of order.
+#[test]
+fn the_work_for_a_long_chain_is_linear() {
+    let work = |length: usize| {
+        let context = Context::new();
+        let xs: Vec<_> = (0..length).map(|_| context.real("x")).collect();
+        let quarter = context.ratio(1, 4);
+        let at = |i: usize| if i < length { xs[i * 7 % length] } else { quarter };
+        let link = |i: usize| {
+            at(i) * 2 - at(i.wrapping_sub(1)) - at(i + 1) + (at(i) - quarter).sinh() / 1000
+        };
+        let formulas: Vec<_> =
+            (0..length).flat_map(|i| [link(i).eq(0), xs[i].between(-1, 1)]).collect();
+        let budget = Budget::unlimited().with_work(20_000_000);
+        let solutions = solve_within(&context, &xs, &formulas, &budget);
+        let [root] = solutions.boxes() else { panic!("there is one root") };
+        assert!(root.kind() == BoxKind::Unique && root.bounds().iter().all(|x| x.contains(0.25)));
+        budget.spent()
+    };
+    assert!(work(4000) < 15 * work(400));
+}
+
+/// Each variable has a cubic of its own, and all share one sum. One solution is planted.
+#[test]
+fn a_shared_sum_leaves_equations_in_one_variable() {
+    let context = Context::new();
+    let xs: Vec<_> = (0..12).map(|_| context.real("x")).collect();
+    let total = xs.iter().copied().reduce(|a, b| a + b).unwrap();
+    let equation = |(k, &x): (i64, &Expr)| {
+        let x = context.expr(x.term());
+        (x * x * x - x * x * 4 + x * 5 + total).eq(k * k * k - 4 * k * k + 5 * k + 6)
+    };
+    let bounds = xs.iter().map(|x| x.between(-100, 100));
+    let formulas: Vec<_> = (-5..).zip(&xs).map(equation).chain(bounds).collect();
+    let solutions =
+        solve_within(&context, &xs, &formulas, &Budget::unlimited().with_work(20_000_000));
+    let is_planted = |bounds: &[Interval]| (-5..).zip(bounds).all(|(k, x)| x.contains(k.into()));
+    assert_eq!(solutions.shortfall(), None);
+    assert_eq!(solutions.boxes().iter().filter(|root| is_planted(root.bounds())).count(), 1);
 }
