@@ -2,8 +2,8 @@
 
 use boxwood_cad::Algebraic;
 use boxwood_expr::{Term, Terms, Var};
-use boxwood_icp::internal::{distance_from_origin, whole_variable};
-use boxwood_icp::{BoxKind, Shortfall, Solutions};
+use boxwood_icp::internal::{are_disjoint, distance_from_origin, whole_variable};
+use boxwood_icp::{BoxKind, Solutions};
 use boxwood_interval::Interval;
 use boxwood_num::{Rational, Relation};
 use boxwood_smt::{self as smt, Value};
@@ -13,8 +13,8 @@ use super::{Job, point};
 
 /// The most models that are asked for. A curve would give them for ever.
 const MAX_MODELS: usize = 64;
-/// The most clusters that are asked about, and the work for each.
-const CLUSTERS: (usize, u64) = (16, 3_000_000);
+/// The most clusters that are asked about.
+const MAX_CLUSTERS: usize = 16;
 /// Boxes this far from the origin count as tails.
 const FAR: f64 = 100.0;
 
@@ -25,9 +25,14 @@ impl Job<'_> {
         smt::check(terms, &smt::Query::new(&formulas), &options, self.budget).into_verdict()
     }
 
-    /// Each solution of a polynomial problem, by excluding one model after another until none is left.
+    /// Each solution of a polynomial problem in the box `bounds`, or anywhere if that has no intervals, by
+    /// excluding one model after another until none is left.
     /// This finds the isolated real points of a complex curve, and whole solutions without bounds.
-    pub(super) fn enumerate_models(&self, variables: &[Var]) -> Outcome<Vec<Solutions>> {
+    pub(super) fn enumerate_models(
+        &self,
+        variables: &[Var],
+        bounds: &[Interval],
+    ) -> Outcome<Vec<Solutions>> {
         let (mut terms, mut excluded, mut points) = (self.terms.clone(), Vec::new(), Vec::new());
         let conjuncts = terms.conjuncts(self.formulas);
         if !conjuncts
@@ -36,6 +41,7 @@ impl Job<'_> {
         {
             return Err(Stop::Unsupported);
         }
+        excluded.push(within(&mut terms, variables, bounds));
         while points.len() < MAX_MODELS {
             let model = match self.ask(&terms, &excluded) {
                 smt::Verdict::Sat(model) => model,
@@ -108,24 +114,38 @@ impl Job<'_> {
         })
     }
 
-    /// Drops the clusters that are proved to hold no solution.
-    pub(super) fn refute_clusters(&self, variables: &[Var], mut found: Solutions) -> Solutions {
-        let (most, work) = CLUSTERS;
-        let count = found.boxes().iter().filter(|own| own.kind() == BoxKind::Cluster).count();
-        if count > most || found.shortfall() == Some(Shortfall::ManyRoots) {
+    /// Replaces clusters by the solutions in them, with up to `work` for each.
+    pub(super) fn resolve_clusters(
+        &self,
+        variables: &[Var],
+        mut found: Solutions,
+        work: u64,
+    ) -> Solutions {
+        let all = found.boxes().to_vec();
+        if all.iter().filter(|own| own.kind() == BoxKind::Cluster).count() > MAX_CLUSTERS {
             return found;
         }
+        let mut parts = Vec::new();
         found.discard(|cluster| {
-            cluster.kind() == BoxKind::Cluster && {
-                let mut terms = self.terms.clone();
-                let inside = within(&mut terms, variables, cluster.bounds());
-                matches!(
-                    self.budget.share(work, |_| self.ask(&terms, &[inside])),
-                    smt::Verdict::Unsat { .. }
-                )
-            }
+            let bounds = cluster.bounds();
+            let is_alone =
+                || all.iter().filter(|other| !are_disjoint(other.bounds(), bounds)).count() == 1;
+            let resolve = |_: &_| match is_alone().then(|| self.enumerate_models(variables, bounds))
+            {
+                Some(Ok(points)) => {
+                    parts.extend(points);
+                    true
+                }
+                Some(Err(Stop::Limit(_))) => false,
+                _ => {
+                    let mut terms = self.terms.clone();
+                    let inside = within(&mut terms, variables, bounds);
+                    matches!(self.ask(&terms, &[inside]), smt::Verdict::Unsat { .. })
+                }
+            };
+            cluster.kind() == BoxKind::Cluster && self.budget.share(work, resolve)
         });
-        found
+        found.joined_with(parts, self.budget)
     }
 }
 

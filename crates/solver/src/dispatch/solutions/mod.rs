@@ -20,11 +20,12 @@ use self::symbolic::{Input, Outcome, Stop};
 use super::{Job, gave_up};
 use crate::{Options, Reason, Report, Verdict};
 
-/// The first turns of the search and of the exact methods: about 2 ms and 30 ms.
-const FIRST_TURNS: (u64, u64) = (200_000, 3_000_000);
-/// Each later turn is this many times longer. With more variables than `FEW_VARIABLES`, the exact
-/// methods seldom end, and get the work of the search divided by it.
-const GROWTH: u64 = 6;
+/// The first turn of the search, about 2 ms, and the factor by which each is longer than the last.
+const FIRST_TURN: u64 = 200_000;
+const GROWTH: u64 = 3;
+/// The first turn of the exact methods: about 30 ms.
+const FIRST_EXACT_TURN: u64 = 3_000_000;
+/// With more variables than this, the exact methods seldom end.
 const FEW_VARIABLES: usize = 6;
 /// Work for the exact methods once the search has ended with clusters: a few seconds.
 const LAST_TURN: u64 = 200_000_000;
@@ -48,7 +49,7 @@ impl Job<'_> {
         let mut search =
             SolutionSearch::new(self.terms, variables, self.formulas, &options, budget)?;
         let mut is_promising = variables.len() <= symbolic::MAX_VARIABLES && !search.is_paving();
-        let (mut turn, mut exact_turn) = FIRST_TURNS;
+        let (start, mut turn, mut exact_turn) = (budget.spent(), FIRST_TURN, FIRST_EXACT_TURN);
         loop {
             let is_last = !is_promising || turn >= budget.remaining();
             let outcome =
@@ -58,17 +59,21 @@ impl Job<'_> {
             } else if is_last || budget.check().is_err() || outcome != Err(Exhausted::Work) {
                 return Ok(search.solutions());
             }
-            match self.solve_exactly(variables, exact_turn, || search.solutions()) {
+            turn = turn.saturating_mul(GROWTH);
+            let so_far = search.solutions();
+            if exact_turn > exact_allowance(&so_far, variables.len(), budget.spent() - start) {
+                continue;
+            }
+            match self.solve_exactly(variables, exact_turn, &so_far) {
                 Ok(solutions) if is_settled(&solutions) => return Ok(solutions),
                 Err(Stop::Limit(_)) => {}
                 _ => is_promising = false,
             }
-            if let Some(solutions) = self.close_tails(variables, search.solutions(), exact_turn) {
+            if let Some(solutions) = self.close_tails(variables, so_far, exact_turn) {
                 return Ok(solutions);
             }
-            exact_turn = exact_turn.saturating_mul(GROWTH);
-            turn =
-                exact_turn.saturating_mul(if variables.len() > FEW_VARIABLES { GROWTH } else { 1 });
+            turn = turn.max(exact_turn);
+            exact_turn = exact_turn.saturating_mul(4);
         }
     }
 
@@ -82,23 +87,30 @@ impl Job<'_> {
         if is_proved && (variables.len() > FEW_VARIABLES || found.boxes().len() > 100) {
             return found;
         }
-        let work = match found.shortfall() {
-            _ if is_proved => EXACT_VALUES_WORK,
-            Some(Shortfall::ManyRoots) => FIRST_TURNS.1,
-            _ if is_paving => LAST_TURN / 20,
-            _ => LAST_TURN,
-        };
-        let exact = match is_proved {
-            true => self.budget.share(work, |_| self.exact_points(variables, &found)),
-            false => self.solve_exactly(variables, work, || found.clone()).ok(),
-        };
-        let is_better = |exact: &Solutions| match exact.shortfall() {
-            None => !is_paving || exact.boxes().iter().all(|root| root.kind() == BoxKind::Unique),
+        let is_better = |exact: &Solutions, found: &Solutions| match exact.shortfall() {
+            None => !is_paving || is_settled(exact),
             Some(Shortfall::NotIsolated) => !is_paving,
-            Some(_) => !is_proved && !is_paving && proved_count(exact) >= proved_count(&found),
+            Some(_) => !is_proved && !is_paving && proved_count(exact) >= proved_count(found),
         };
-        let best = exact.filter(is_better).unwrap_or(found);
-        if is_paving || is_settled(&best) { best } else { self.refute_clusters(variables, best) }
+        if is_proved {
+            let exact =
+                self.budget.share(EXACT_VALUES_WORK, |_| self.exact_points(variables, &found));
+            return exact.filter(|exact| is_better(exact, &found)).unwrap_or(found);
+        }
+        let is_brief = is_paving || found.shortfall() == Some(Shortfall::ManyRoots);
+        let mut best = found;
+        for work in [FIRST_EXACT_TURN, LAST_TURN / 10, LAST_TURN] {
+            let exact = self.solve_exactly(variables, work, &best);
+            let may_go_on = matches!(exact, Err(Stop::Limit(_))) && !is_brief;
+            best = exact.ok().filter(|exact| is_better(exact, &best)).unwrap_or(best);
+            if !is_brief && !is_settled(&best) && (may_go_on || work == FIRST_EXACT_TURN) {
+                best = self.resolve_clusters(variables, best, work);
+            }
+            if is_settled(&best) || !may_go_on || self.budget.check().is_err() {
+                break;
+            }
+        }
+        best
     }
 
     /// The roots that the search has proved, with their exact values.
@@ -120,14 +132,15 @@ impl Job<'_> {
         &self,
         variables: &[Var],
         work: u64,
-        so_far: impl Fn() -> Solutions,
+        so_far: &Solutions,
     ) -> Outcome<Solutions> {
-        let merge = |parts| so_far().replaced_by(parts, self.budget);
+        let merge = |parts| so_far.clone().replaced_by(parts, self.budget);
         let first = self.solve_by_cases(variables, work).map(merge);
         if first.as_ref().is_ok_and(is_settled) || self.budget.check().is_err() {
             return first;
         }
-        let second = self.budget.share(work / 2, |_| self.enumerate_models(variables)).map(merge);
+        let second =
+            self.budget.share(work / 2, |_| self.enumerate_models(variables, &[])).map(merge);
         match (first, second) {
             (_, Ok(solutions)) | (Ok(solutions), _) => Ok(solutions),
             (Err(Stop::Limit(limit)), _) | (_, Err(Stop::Limit(limit))) => Err(limit.into()),
@@ -192,6 +205,20 @@ impl Job<'_> {
 impl Options {
     pub(crate) fn solutions(&self) -> SolutionOptions {
         self.solutions.clone().with_division(self.division).with_threads(self.threads)
+    }
+}
+
+/// The longest turn that the exact methods deserve after `spent`. A search that has met no cluster and has
+/// bounds is likely to end by itself.
+fn exact_allowance(so_far: &Solutions, dimension: usize, spent: u64) -> u64 {
+    let is_stuck = so_far.boxes().iter().any(|found| {
+        found.kind() == BoxKind::Cluster || found.bounds().iter().any(|range| !range.is_bounded())
+    });
+    match (is_stuck, dimension <= FEW_VARIABLES) {
+        (true, true) => spent.saturating_mul(2).max(FIRST_EXACT_TURN),
+        (true, false) => spent / 2,
+        (false, _) if dimension <= 2 => spent.max(FIRST_EXACT_TURN),
+        (false, _) => spent / 32,
     }
 }
 

@@ -18,6 +18,8 @@ use super::form::{Algebra, Kind, Outcome, Stop, Sum};
 
 /// The deepest nesting of terms, sums apart.
 const MAX_DEPTH: usize = 100;
+/// The most steps of a floor that are made cases.
+const MAX_STEPS: f64 = 60.0;
 const SIGNS: [(Sign, Relation); 3] = [
     (Sign::Negative, Relation::Less),
     (Sign::Zero, Relation::Equal),
@@ -167,13 +169,7 @@ impl Reader<'_> {
                 algebra.pow(&self.read(base, depth)?, &exponent.into())?
             }
             Node::Div(dividend, divisor) => {
-                let (dividend, divisor) = (self.read(dividend, depth)?, self.read(divisor, depth)?);
-                if self.input.division == Division::Unspecified
-                    && self.range(&divisor).contains(0.0)
-                {
-                    return Err(Stop::Unsupported);
-                }
-                self.quotient(&dividend, divisor)?
+                algebra.mul(&self.read(dividend, depth)?, &self.read_reciprocal(divisor, depth)?)?
             }
             Node::Ite(condition, then, otherwise) => {
                 let branch = if self.truth(condition, depth)? { then } else { otherwise };
@@ -204,6 +200,29 @@ impl Reader<'_> {
             }
         }
         Ok(Sum::total(parts))
+    }
+
+    /// The factors of a divisor are inverted apart, so that other quotients can share them.
+    fn read_reciprocal(&mut self, divisor: Term, depth: usize) -> Outcome<Sum> {
+        let (algebra, one) = (self.algebra, Sum::number(1));
+        match self.input.terms.node(divisor) {
+            _ if depth > MAX_DEPTH => Err(Stop::Unsupported),
+            Node::Mul(factors) => factors.iter().try_fold(one, |product, &factor| {
+                algebra.mul(&product, &self.read_reciprocal(factor, depth + 1)?)
+            }),
+            Node::Power(base, exponent @ 1..) => {
+                algebra.pow(&self.read_reciprocal(base, depth + 1)?, &exponent.into())
+            }
+            _ => {
+                let divisor = self.read(divisor, depth)?;
+                if self.input.division == Division::Unspecified
+                    && self.range(&divisor).contains(0.0)
+                {
+                    return Err(Stop::Unsupported);
+                }
+                self.quotient(&one, divisor)
+            }
+        }
     }
 
     fn quotient(&mut self, dividend: &Sum, divisor: Sum) -> Outcome<Sum> {
@@ -246,7 +265,17 @@ impl Reader<'_> {
                     (_, odd, even) => algebra.div(&odd, &even)?,
                 }
             }
-            Floor => return Err(Stop::Unsupported),
+            Floor => {
+                let range = self.range(&x);
+                if !range.is_bounded() || range.width() > MAX_STEPS || range.mag() > 1e15 {
+                    return Err(Stop::Unsupported);
+                }
+                let mut floor = range.lo().floor() as i64;
+                while self.sign(&x.minus(&Sum::number(floor + 1)))? != Sign::Negative {
+                    floor += 1;
+                }
+                Sum::number(floor)
+            }
         })
     }
 

@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use boxwood_cad::poly::{Monomial, Polynomial, Var};
-use boxwood_num::{Rational, Sign};
+use boxwood_num::{Integer, Rational, Sign};
 
-use super::form::{Algebra, Atom, Kind, Outcome, Stop, Sum};
+use super::form::{Algebra, Atom, Kind, Outcome, Product, Stop, Sum};
 
 /// A form of a higher degree in some atom is taken as irreducible, which is always safe.
 const MAX_DEGREE: i64 = 40;
@@ -49,6 +49,48 @@ impl Algebra<'_> {
         }
         self.factorisations.borrow_mut().insert(sum.clone(), kept.clone());
         Ok(kept)
+    }
+
+    /// Polynomials `F` and `G` with whole coefficients and a whole `n` other than zero, if `sum = 0` can be
+    /// written as `F G = n`: by factoring all but its constant, or as `(a x + c)(a y + b) = b c - a d`.
+    pub(super) fn as_whole_product(&self, sum: &Sum) -> Outcome<Option<([Sum; 2], Integer)>> {
+        let monomial = |product: &Product| {
+            let powers = product.powers().iter().map(|(atom, exponent)| {
+                let Kind::Variable(number) = atom.kind() else { return None };
+                let degree = exponent.numerator().to_i64().filter(|_| exponent.is_integer())?;
+                (1..=MAX_DEGREE).contains(&degree).then_some((Var::new(*number), degree as u32))
+            });
+            powers.collect::<Option<Vec<_>>>().map(Monomial::from_powers)
+        };
+        let terms = sum.terms().iter().map(|(product, c)| Some((monomial(product)?, c.clone())));
+        let Some(terms) = terms.collect::<Option<Vec<_>>>() else { return Ok(None) };
+        let mut whole = Polynomial::from(&Polynomial::from_terms(terms).to_integer().1);
+        let mut shift = -whole.constant_term();
+        if let [(x, 1), (y, 1)] = whole.degrees()[..]
+            && whole.degree() == 2
+        {
+            let [b, c] = [x, y].map(|var| whole.coefficient(&Monomial::var(var)));
+            let a = whole.terms()[0].1.clone();
+            (whole, shift) = (whole.scale(&a), b * c + a * shift);
+        }
+        let product = (whole + Polynomial::constant(shift.clone())).to_integer();
+        let factors = product.1.factors(self.budget)?;
+        let Some((first, _)) = factors.first() else { return Ok(None) };
+        let second = product.1.div_exact(first, self.budget)?.filter(|rest| !rest.is_constant());
+        let Some(second) = second.filter(|_| !shift.is_zero() && product.0.is_integer()) else {
+            return Ok(None);
+        };
+        let restore = |polynomial: Polynomial| {
+            let term = |(monomial, c): &(Monomial, Rational)| {
+                let power = |&(var, degree): &(Var, u32)| {
+                    Ok((self.atom(Kind::Variable(var.index()))?, degree.into()))
+                };
+                Ok((monomial.powers().iter().map(power).collect::<Outcome<Product>>()?, c.clone()))
+            };
+            polynomial.terms().iter().map(term).collect::<Outcome<Sum>>()
+        };
+        let second = restore(Polynomial::from(&second).scale(&product.0))?;
+        Ok(Some(([restore(first.into())?, second], shift.numerator().clone())))
     }
 
     /// For a form without negative exponents.

@@ -415,7 +415,7 @@ impl<'b> Algebra<'b> {
             if let Kind::Base(base) = atom.kind() {
                 let whole = exponent.floor().to_i64().ok_or(Stop::Unsupported)?;
                 if let Some(number) = base.as_number() {
-                    coefficient = coefficient * whole_power(&number, whole)?;
+                    coefficient *= whole_power(&number, whole)?;
                     exponent -= Rational::from(whole);
                 } else if is_short(base.terms().len(), whole) {
                     expanded.extend((0..whole).map(|_| base));

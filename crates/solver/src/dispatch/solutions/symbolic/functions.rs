@@ -66,8 +66,8 @@ impl Algebra<'_> {
         self.term(&Product::of(&self.atom(Kind::Base(base))?, exponent.clone()), Rational::one())
     }
 
-    /// A positive number, a product of positive powers, and a rest, whose product is `sum`. Only
-    /// the offset is taken out of several terms, so that what is left has a limit at the point studied.
+    /// A positive number, a product of positive powers, and a rest, whose product is `sum`. Of several
+    /// terms only what vanishes or grows with the offset is taken out, so that the rest has a limit.
     fn split_off_positive(
         &self,
         sum: &Sum,
@@ -78,7 +78,16 @@ impl Algebra<'_> {
             let rest = Sum::from_iter([(rest, coefficient / &coefficient.abs())]);
             return Ok((coefficient.abs(), positive, rest));
         }
-        let (offset, _) = sum.common_factor().partition(|atom, _| *atom.kind() == Kind::Offset);
+        let (mut offset, _) = sum.common_factor().partition(|atom, _| *atom.kind() == Kind::Offset);
+        let is_steep = |atom: &Atom, _: &Rational| match atom.kind() {
+            Kind::Exp(argument) => has_pole(argument),
+            _ => false,
+        };
+        if sum.powers().any(|(atom, exponent)| is_steep(atom, exponent))
+            && let Some(dominant) = self.dominant_term(sum, 1e-9)
+        {
+            offset = offset.times(&dominant.partition(is_steep).0);
+        }
         let rest = self.divided_by(sum, &offset)?;
         Ok((Rational::one(), offset, rest))
     }
@@ -179,10 +188,7 @@ impl Algebra<'_> {
             }
         } else if let [(product, coefficient)] = slope.terms()
             && product.powers().iter().all(|(atom, _)| atom.is_positive())
-            && product
-                .powers()
-                .iter()
-                .any(|(atom, e)| *atom.kind() == Kind::Offset && e.is_negative())
+            && has_pole(product)
         {
             // In this form the limit at the point studied is exact.
             let limit = pi.scaled(&(coefficient / &coefficient.abs() * Rational::ratio(1, 2)));
@@ -257,6 +263,11 @@ impl Algebra<'_> {
         };
         self.mul(&outer, &self.derivative(&argument, variable)?)
     }
+}
+
+/// Whether the product has the offset in its denominator.
+fn has_pole(product: &Product) -> bool {
+    product.powers().iter().any(|(atom, e)| *atom.kind() == Kind::Offset && e.is_negative())
 }
 
 /// The atom and the exponent, if `sum` is one power that has the sign of its base.

@@ -8,9 +8,12 @@
 //! | An equation is linear | One variable is replaced by its solution |
 //! | The equations are algebraic, with finitely many solutions | One for each solution |
 //! | An equation has one variable | One for each zero |
+//! | A product of whole polynomials is a number | One for each divisor |
 //! | An equation is `A u + B = 0`, with `u` invertible in a variable | `u = -B / A`, and `A = B = 0` |
 //! | An equation follows from the others | It is dropped |
 //! | An integer has few values | One for each |
+
+use std::collections::BTreeSet;
 
 use boxwood_num::{Rational, Relation};
 
@@ -24,6 +27,9 @@ const MAX_ENUMERATED: f64 = 200.0;
 /// An equation in one variable goes to exact algebra first if it is a polynomial of at most this
 /// degree. Other equations go there if the analysis fails.
 const LOW_DEGREE: u32 = 24;
+
+/// The most bits of a number whose divisors are tried.
+const MAX_PRODUCT_BITS: u64 = 44;
 
 /// The cases that replace one, or `None` if a rule does not apply.
 type Replacement = Outcome<Option<Vec<Case>>>;
@@ -39,6 +45,7 @@ pub(super) fn reduce(algebra: &Algebra, mut cases: Vec<Case>) -> Outcome<Vec<Cas
             by_linear_equation,
             by_algebra,
             by_zeros,
+            by_divisors,
             by_inversion,
             by_redundancy,
             by_integers,
@@ -212,8 +219,9 @@ fn by_zeros(algebra: &Algebra, case: &Case) -> Replacement {
     for position in single {
         let (equation, rest) = (&case.equations[position], case.without(&[position]));
         let variable = equation.variables().trailing_zeros() as usize;
-        let lifting = unless_unsupported(Lifting::new(algebra, case, &[position]))?;
-        if !lifting.as_ref().is_some_and(|lifting| lifting.is_polynomial_up_to(LOW_DEGREE)) {
+        let lift = || unless_unsupported(Lifting::new(algebra, case, &[position]));
+        let is_low = equation.powers().all(|power| power.1 <= Rational::from(LOW_DEGREE));
+        if !is_low || !lift()?.is_some_and(|lifting| lifting.is_polynomial_up_to(LOW_DEGREE)) {
             let (range, conditions) = (case.ranges[variable], rest.conditions_on(variable));
             let zeros = univariate::zeros(algebra, equation, variable, range, &conditions);
             if let Some(zeros) = unless_unsupported(zeros)? {
@@ -222,12 +230,38 @@ fn by_zeros(algebra: &Algebra, case: &Case) -> Replacement {
                 );
             }
         }
-        let Some(lifting) = lifting else { continue };
+        let Some(lifting) = lift()? else { continue };
         if let Some(parts) =
             unless_unsupported(solve_algebraically(algebra, case, &[position], &lifting))?
         {
             return Ok(parts);
         }
+    }
+    Ok(None)
+}
+
+fn by_divisors(algebra: &Algebra, case: &Case) -> Replacement {
+    for (position, equation) in case.equations.iter().enumerate() {
+        if equation.variables() & !case.integers != 0 {
+            continue;
+        }
+        let Some(([first, second], product)) = algebra.as_whole_product(equation)? else {
+            continue;
+        };
+        let Some(product) = product.to_i64().filter(|_| product.bits() <= MAX_PRODUCT_BITS) else {
+            continue;
+        };
+        let reach = product.abs().isqrt();
+        algebra.budget.spend(reach as u64 / 2)?;
+        let small = (1..=reach).filter(|divisor| product % divisor == 0);
+        let divisors: BTreeSet<i64> =
+            small.flat_map(|d| [d, -d, product / d, -product / d]).collect();
+        return survivors(divisors.into_iter().map(|divisor| {
+            let mut part = case.without(&[position]);
+            part.require(algebra, first.minus(&Sum::number(divisor)), Relation::Equal)?;
+            part.require(algebra, second.minus(&Sum::number(product / divisor)), Relation::Equal)?;
+            Ok(part)
+        }));
     }
     Ok(None)
 }

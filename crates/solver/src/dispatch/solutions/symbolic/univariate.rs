@@ -286,7 +286,7 @@ impl Isolation<'_> {
                 || forms.iter().take(2).all(|f| self.algebra.enclose(f, &|_| point).contains(0.0))
         };
         let mut points = self.landmarks_in(piece);
-        points.retain(|point| point.is_zero() || is_special(self.algebra.enclose_constant(point)));
+        points.retain(|point| is_special(self.algebra.enclose_constant(point)));
         if points.is_empty() && piece.width() < 0.1 * piece.mag() {
             points = self.algebra.closed_forms(piece, is_special)?;
         }
