@@ -35,15 +35,15 @@ fn quantified_assertions_are_decided_and_have_cores() {
 }
 
 #[test]
-fn all_solutions_are_enclosed_and_a_double_root_is_still_sat() {
-    for (multiplicity, kind) in [(1, BoxKind::Unique), (2, BoxKind::Cluster)] {
+fn all_solutions_are_enclosed_and_a_double_root_is_proved() {
+    for multiplicity in [1, 2] {
         let solver = Solver::new();
         let x = solver.real("x");
         solver.assert(x.between(-9, 9) & (x * x - 2).pow(multiplicity).eq(0));
         let variables = [x.as_variable().unwrap()];
         let report = solver.all_solutions(&variables, &Options::new(), &Budget::unlimited());
         let kinds: Vec<_> = report.solutions().unwrap().boxes().iter().map(|b| b.kind()).collect();
-        assert_eq!((report.verdict(), kinds), (Verdict::Sat, vec![kind; 2]));
+        assert_eq!((report.verdict(), kinds), (Verdict::Sat, vec![BoxKind::Unique; 2]));
     }
 }
 
