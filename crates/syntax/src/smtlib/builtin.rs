@@ -109,6 +109,8 @@ pub(super) fn is_reserved(name: &str) -> bool {
 pub(super) fn constant(terms: &mut Terms, name: &str) -> Option<Typed> {
     match name {
         "true" | "false" => Some(Typed::new(terms.boolean(name == "true"), Sort::Bool)),
+        // z3 prints an empty conjunction or disjunction without brackets.
+        "and" | "or" => Some(Typed::new(terms.boolean(name == "and"), Sort::Bool)),
         "real.pi" | "pi" => Some(Typed::new(terms.pi(), Sort::Real)),
         "euler" => {
             let one = terms.number(1);
