@@ -13,8 +13,6 @@ use super::narrowing::{Last, Narrowing};
 
 /// A condition with more variables is seldom tight along a whole face of a box.
 const MAX_VARIABLES: usize = 3;
-/// A series that has failed down to this width will not succeed below it.
-const NARROWEST: f64 = 1e-12;
 /// Terms of a series on a wide range, and on one narrower than `NARROW`.
 const FEW_TERMS: usize = 5;
 const MANY_TERMS: usize = 13;
@@ -59,7 +57,7 @@ impl Search<'_> {
     ) -> Result<Vec<Plan>, Exhausted> {
         let (program, range) = (self.system.conditions()[position].program(), ranges[slot].0);
         let mut plans = Vec::new();
-        if program.is_plain() || range.width() < NARROWEST {
+        if program.is_plain() || range.is_point() {
             return Ok(plans);
         }
         let terms = if range.width() < NARROW { MANY_TERMS } else { FEW_TERMS };
