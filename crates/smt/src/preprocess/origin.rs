@@ -1,7 +1,8 @@
 //! The way back: from a model of the problem to a checked model of the assertions.
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::{Sort, Term, Terms};
+use boxwood_expr::{Division, Sort, Term, Terms};
+use boxwood_num::Rational;
 use boxwood_poly::{Polynomial, Var};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -113,17 +114,34 @@ impl Origin<'_> {
                 number => guess.extend(number.coordinate().map(|at| (variable, at))),
             }
         }
+        let by_zero = |dividend: &Rational| {
+            let entry = model.quotients().find(|entry| entry.0.as_rational() == Some(dividend));
+            let value =
+                entry.map_or(Some(Rational::zero()), |entry| entry.1.as_rational().cloned());
+            value.filter(|_| self.options.division == Division::Unspecified)
+        };
         let work = if claim == Claim::Proved { PROOF_WORK.1 } else { PROOF_WORK.0 };
         let proof = attempt(work, budget, |budget| {
             let may_move = claim != Claim::Exact;
-            prove_formulas(self.terms, self.assertions, &booleans, &guess, may_move, budget)
+            prove_formulas(
+                self.terms,
+                self.assertions,
+                &booleans,
+                &by_zero,
+                &guess,
+                may_move,
+                budget,
+            )
         })?;
         Ok(proof.flatten().and_then(|solution| {
             let numbers =
                 solution.into_iter().map(|(variable, at)| Some((variable, Value::of(at)?)));
             let truths = booleans.iter().map(|&(v, truth)| Some((v, Value::Boolean(truth))));
             let values: Vec<_> = numbers.chain(truths).collect::<Option<_>>()?;
-            Some(Model::from_values(values, self.options.division))
+            // This keeps the divisions by zero, and every variable gets a new value.
+            let mut proved = model.renamed(|_| None);
+            proved.absorb(Model::from_values(values, self.options.division));
+            Some(proved)
         }))
     }
 

@@ -149,8 +149,8 @@ fn with_steps(options: &Options) -> Options {
     let after_icp =
         options.strategy.steps.iter().position(|step| step.counter == ICP).map_or(0, |at| at + 1);
     let steps = [
-        step("series.work", || Box::new(Univariate::default()), |_| FULL_WEIGHT),
         step("simplified.work", || Box::new(TermSearch::simplifying()), |_| FULL_WEIGHT),
+        step("series.work", || Box::new(Univariate::default()), |_| FULL_WEIGHT),
         step("refinement.work", || Box::new(Refinement::new(Identities::Symmetries)), for_lemmas),
         step("identities.work", || Box::new(Refinement::new(Identities::All)), for_lemmas),
     ];

@@ -97,6 +97,11 @@ fn cases(context: &Context<'_>, budget: &Budget) -> Result<Option<Vec<Covering>>
     let Some((terms, comparisons)) = comparisons(context, budget) else {
         return Ok(None);
     };
+    let (roots, relations): (Vec<Term>, Vec<Relation>) = comparisons.iter().copied().unzip();
+    let equations = relations.iter().filter(|&&relation| relation == Relation::Equal).count();
+    if terms.free_variables(&roots).len() > equations + 1 {
+        return Ok(None);
+    }
     let (mut pending, mut cases) =
         (vec![Conjunction::new(terms, &comparisons, budget)?], Vec::new());
     while let Some(mut conjunction) = pending.pop() {

@@ -22,7 +22,7 @@ use boxwood_poly::Var;
 use rustc_hash::FxHashMap;
 
 use super::conjunction::inverted;
-use super::implicant::implicant;
+use super::implicant::{ByZero, implicant};
 use super::{Algebra, Comparison, Conjunction, Identities, Ranges, Row, attempt, closed_forms};
 
 /// The work of one interval search, besides an allowance for each term.
@@ -37,12 +37,14 @@ const MAX_INVERSIONS: usize = 16;
 /// Numbers for variables. As a result, it says that some solution has these coordinates.
 pub(crate) type Assignment = Vec<(Var, Coordinate)>;
 
-/// A solution of `formulas` near `guess`, with these values of the Boolean variables. Integer
+/// A solution of `formulas` near `guess`, with these values of the Boolean variables and of divisions
+/// by zero. Integer
 /// variables keep their values. Unless it `may_move`, so does every exact coordinate.
 pub(crate) fn prove_formulas(
     terms: &Terms,
     formulas: &[Term],
     booleans: &[(Var, bool)],
+    by_zero: ByZero<'_>,
     guess: &Assignment,
     may_move: bool,
     budget: &Budget,
@@ -51,7 +53,7 @@ pub(crate) fn prove_formulas(
     let mut terms = terms.clone();
     let mut exact = exact_values(&mut terms, guess);
     exact.extend(booleans.iter().map(|&(variable, truth)| (variable, terms.boolean(truth))));
-    match implicant(&mut terms, formulas, &exact, ranges(guess), budget)? {
+    match implicant(&mut terms, formulas, &exact, ranges(guess), by_zero, budget)? {
         Some(comparisons) => prove_comparisons(&terms, &comparisons, guess, may_move, budget),
         None => Ok(None),
     }

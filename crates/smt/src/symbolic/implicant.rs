@@ -3,7 +3,7 @@
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Node, Sort, Term, Terms};
-use boxwood_num::Relation;
+use boxwood_num::{Rational, Relation};
 use boxwood_poly::Var;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,9 +17,16 @@ const FALSE: f64 = 1e-100;
 /// A formula with the truth value that it is to have.
 type Goal = (Term, bool);
 
+/// The values that unspecified division gives to some numbers over zero. `None` for other numbers, and
+/// if division by zero is undefined.
+pub(crate) type ByZero<'a> = &'a dyn Fn(&Rational) -> Option<Rational>;
+
 struct Selection<'a> {
     terms: &'a mut Terms,
     ranges: Ranges,
+    by_zero: ByZero<'a>,
+    /// The divisions that were given their value at zero, with the comparisons that justify that.
+    quotients: FxHashMap<Term, [Comparison; 2]>,
     /// For each formula, how far the point is from making it false, and true.
     violations: FxHashMap<Term, [f64; 2]>,
     /// Each numeric term with a branch of every `ite` chosen, and that with the exact values put in.
@@ -33,12 +40,13 @@ pub(super) fn implicant(
     formulas: &[Term],
     exact: &FxHashMap<Var, Term>,
     ranges: Ranges,
+    by_zero: ByZero<'_>,
     budget: &Budget,
 ) -> Result<Option<Vec<Comparison>>, Exhausted> {
     let order = terms.reachable(formulas);
     budget.spend(60 * order.len() as u64)?;
-    let (violations, resolved) = Default::default();
-    let mut selection = Selection { terms, ranges, violations, resolved };
+    let (violations, resolved, quotients) = Default::default();
+    let mut selection = Selection { terms, ranges, by_zero, quotients, violations, resolved };
     order.into_iter().for_each(|term| selection.measure(term, exact));
     Ok(selection.collect(formulas))
 }
@@ -59,6 +67,8 @@ impl Selection<'_> {
         } else if let Node::Ite(condition, a, b) = self.terms.node(term) {
             self.resolved
                 .insert(term, self.resolved[if self.prefers(condition) { &a } else { &b }]);
+        } else if let Some(quotient) = self.quotient_by_zero(term) {
+            self.resolved.insert(term, [quotient; 2]);
         } else {
             let [plain, evaluated] = [0, 1].map(|which| {
                 let children = self.terms.children(term).iter();
@@ -67,6 +77,17 @@ impl Selection<'_> {
             });
             self.resolved.insert(term, [plain, value.unwrap_or(evaluated)]);
         }
+    }
+
+    /// The value of a division whose divisor is exactly zero at the point.
+    fn quotient_by_zero(&mut self, division: Term) -> Option<Term> {
+        let Node::Div(a, b) = self.terms.node(division) else { return None };
+        let ([dividend, number], [divisor, zero]) = (self.resolved[&a], self.resolved[&b]);
+        self.terms.as_number(zero).filter(|value| value.is_zero())?;
+        let value = (self.by_zero)(self.terms.as_number(number)?)?;
+        let conditions = [self.terms.sub(dividend, number), divisor].map(|t| (t, Relation::Equal));
+        self.quotients.insert(division, conditions);
+        Some(self.terms.number(value))
     }
 
     fn violation(&mut self, relation: Relation, a: Term, b: Term) -> f64 {
@@ -128,7 +149,8 @@ impl Selection<'_> {
                     pending.extend([(condition, taken), (if taken { a } else { b }, true)]);
                 }
                 _ if !is_formula => {
-                    pending.extend(self.terms.children(term).iter().map(|&t| (t, true)))
+                    comparisons.extend(self.quotients.get(&term).into_iter().flatten());
+                    pending.extend(self.terms.children(term).iter().map(|&t| (t, true)));
                 }
                 Node::Compare(relation, a, b) => {
                     let difference = self.terms.sub(self.resolved[&a][0], self.resolved[&b][0]);

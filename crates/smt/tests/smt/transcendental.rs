@@ -80,6 +80,7 @@ fn identities_hold_and_their_neighbours_do_not() {
         ("(distinct (cos (asin x)) (sqrt (? 1 (* x x))))", "-", "+"),
         ("(distinct (asin (sin x)) x) (< 0 x ?)", "1.5", "1.6"),
         ("(distinct (+ (atan x) (atan (/ 1 x))) (/ pi 2)) (? x 0)", ">", "<"),
+        ("(distinct (sin (+ x (* ? pi i))) (sin x))", "2", "1"),
         ("(distinct (tan (/ pi 3)) (sqrt ?))", "3", "3.00000000000000000001"),
     ]);
 }
@@ -140,6 +141,11 @@ fn redundant_equations_and_touching_curves_get_a_model() {
         let range = model.get(x).and_then(Value::enclosure).unwrap();
         assert!((range - solution).is_subset(Interval::new(-1e-12, 1e-12)), "{assertions}");
     }
+}
+
+#[test]
+fn a_proved_solution_may_divide_by_zero() {
+    assert_pairs(&[("(= (cos x) x) (= z 0) (= (/ 1 z) 3) (= (/ ? z) 4) (> (+ x z) 0)", "1", "2")]);
 }
 
 /// Claims that a solution lies between 1 and 2 in every variable.

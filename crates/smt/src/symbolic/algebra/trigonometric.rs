@@ -6,7 +6,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use boxwood_budget::{Budget, Exhausted};
-use boxwood_expr::{BinaryFunction, Node, Term, UnaryFunction};
+use boxwood_expr::{BinaryFunction, Node, Sort, Term, UnaryFunction};
 use boxwood_interval::Interval;
 use boxwood_num::{Rational, Sign};
 use boxwood_poly::{Polynomial, Var};
@@ -32,6 +32,8 @@ impl Algebra {
         for (coefficient, part) in self.parts(x) {
             let angle = if part == self.times_pi(1, 1) {
                 self.multiple_of_pi(&coefficient, budget)?
+            } else if let Some(angle) = self.half_turns(&coefficient, &part) {
+                angle
             } else if let Some(angle) = self.multiple_of_inverse(&coefficient, &part, budget)? {
                 angle
             } else {
@@ -85,6 +87,27 @@ impl Algebra {
         let turns = if right_angles.is_negative() { -turns } else { turns };
         let turned = self.repeat_angle(&(Fraction::whole(1), Fraction::whole(0)), turns, budget)?;
         self.add_angles(&turned, &rest, budget)
+    }
+
+    /// A whole multiple of pi times integer variables.
+    fn half_turns(&mut self, coefficient: &Rational, part: &Fraction) -> Option<Angle> {
+        let [(monomial, _)] = part.numerator.terms() else { return None };
+        let is_whole =
+            |power: &&(Var, u32)| self.terms.sort_of(self.kernel_term(power.0)) == Sort::Int;
+        let others: Vec<_> = monomial.powers().iter().filter(|power| !is_whole(power)).collect();
+        let [&(other, 1)] = others[..] else { return None };
+        if !(part.is_polynomial()
+            && coefficient.is_integer()
+            && self.terms.node(self.kernel_term(other)) == Node::Pi)
+        {
+            return None;
+        }
+        if coefficient.numerator().is_even() {
+            return Some((Fraction::whole(0), Fraction::whole(1)));
+        }
+        let cosine = self.application(UnaryFunction::Cos, part, Kind::Plain);
+        self.kernels[cosine.max_variable()?.index()].relation = Some((2, Polynomial::one()));
+        Some((Fraction::whole(0), cosine.into()))
     }
 
     /// A whole multiple of `asin u`, `atan u` or `atan2(y, x)`.

@@ -2,7 +2,7 @@
 //!
 //! One search takes the terms as written. Another first solves equations for variables, writes
 //! [round-off errors](round_off) in first-order form, and takes normal forms that are much
-//! shorter; it gives up at once if none of that changes anything.
+//! shorter; it gives up at once if none of that makes the conjunction easier.
 
 mod anchors;
 mod round_off;
@@ -11,7 +11,7 @@ mod slopes;
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_expr::{Term, Terms};
 use boxwood_icp::{Coordinate, Decider, Verdict};
-use boxwood_num::Rational;
+use boxwood_num::{Rational, Relation};
 use boxwood_poly::Var;
 
 use anchors::Anchors;
@@ -186,7 +186,10 @@ fn simplified(
     if !tiny.is_empty() {
         (roots, added) = round_off::rewrite(&mut algebra, &roots, &tiny, budget)?;
     }
-    let mut is_changed = !conjunction.definitions.is_empty();
+    let is_solved = |definition: &(Var, Term)| conjunction.terms.as_number(definition.1).is_none();
+    let mut is_easier =
+        conjunction.definitions.iter().any(is_solved) || roots != conjunction.roots();
+    let (mut before, mut after) = (Vec::new(), Vec::new());
     for (position, root) in roots.into_iter().enumerate() {
         // The bounds stay as they are, since the forms take them for granted.
         if conjunction.as_bound(position).is_some() {
@@ -196,9 +199,14 @@ fn simplified(
         let term = if root == row.term { shorter_form(&mut algebra, root, budget)? } else { root };
         if std::mem::replace(&mut row.term, term) != term {
             row.sources.extend_from_slice(&sources);
-            is_changed = true;
+            // An identity settles its row, unless that is a mere condition for being defined.
+            let is_settled = algebra.terms.as_number(term).map(|x| row.relation.holds(x.sign()));
+            is_easier |= is_settled.is_some_and(|holds| !holds || row.relation == Relation::Equal);
         }
+        before.push(root);
+        after.push(term);
     }
+    is_easier |= is_much_smaller(&algebra.terms, &after, &before);
     conjunction.terms = algebra.terms;
     conjunction.rows.extend(added.into_iter().map(|(term, relation)| Row {
         term,
@@ -206,21 +214,21 @@ fn simplified(
         sources: Vec::new(),
     }));
     conjunction.drop_true_rows();
-    Ok(is_changed.then_some(conjunction))
+    Ok(is_easier.then_some(conjunction))
 }
 
-/// The normal form of a term if that is much shorter or has fewer variables, or else the term.
+/// The normal form of a term if that is much smaller, or else the term.
 fn shorter_form(algebra: &mut Algebra, term: Term, budget: &Budget) -> Result<Term, Exhausted> {
-    let size =
-        |terms: &Terms, term| (terms.reachable(&[term]).len(), terms.free_variables(&[term]).len());
-    let before = size(&algebra.terms, term);
-    let work = FORM_WORK * before.0.min(200) as u64;
+    let work = FORM_WORK * algebra.terms.reachable(&[term]).len().min(200) as u64;
     let form = attempt(work, budget, |budget| algebra.simplify(term, budget))?;
-    let is_better = |&form: &Term| {
-        let after = size(&algebra.terms, form);
-        2 * after.0 <= before.0 || (after.1 < before.1 && after.0 <= 2 * before.0)
-    };
-    Ok(form.filter(is_better).unwrap_or(term))
+    Ok(form.filter(|&form| is_much_smaller(&algebra.terms, &[form], &[term])).unwrap_or(term))
+}
+
+/// Whether `new` has a third fewer subterms than `old`, or fewer variables and not many more subterms.
+fn is_much_smaller(terms: &Terms, new: &[Term], old: &[Term]) -> bool {
+    let [new, old] =
+        [new, old].map(|roots| (terms.reachable(roots).len(), terms.free_variables(roots).len()));
+    3 * new.0 < 2 * old.0 || (new.1 < old.1 && new.0 <= 2 * old.0)
 }
 
 /// One comparison for each asserted literal, in their order, in a copy of the problem's arena.
