@@ -83,6 +83,8 @@ pub(crate) struct BranchAndBound<'a> {
     local_work: u64,
     diving_work: u64,
     precise_work: u64,
+    /// The work of expansions that raised no bound.
+    fruitless_work: u64,
     dives: u64,
     /// The interior-point method for the case last searched.
     interior_point: Option<(Arc<Case>, InteriorPoint)>,
@@ -124,6 +126,7 @@ impl<'a> BranchAndBound<'a> {
             local_work: 0,
             diving_work: 0,
             precise_work: 0,
+            fruitless_work: 0,
             dives: 0,
             interior_point: None,
             multipliers: None,

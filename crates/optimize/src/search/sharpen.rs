@@ -13,10 +13,26 @@ use crate::objective::{asymptotic, taylor};
 
 /// Orders of growth are tried on objectives with at most this many variables.
 const FEW_VARIABLES: usize = 6;
+/// The work that may be spent in vain before the share applies.
+const FRUITLESS_WORK: u64 = 50_000;
 
 impl BranchAndBound<'_> {
-    /// Raises the bound of a box by orders of growth, and by Taylor forms.
+    /// Raises the bound of a box by orders of growth, and by Taylor forms. Attempts that gain
+    /// nothing get a share of the work, except on a box that is at the edge of the doubles.
     pub(super) fn sharpen(&mut self, node: &mut Node) -> Result<(), Exhausted> {
+        let is_extreme =
+            |&at: &usize| node.bounds[at].mig() > 1e100 || node.bounds[at].mag() < 1e-100;
+        let is_last_chance = node.case.objective_tape.slots().iter().any(is_extreme);
+        if self.fruitless_work > FRUITLESS_WORK + self.work() / 4 && !is_last_chance {
+            return Ok(());
+        }
+        let (work, lower) = (self.work(), node.lower);
+        self.try_expansions(node)?;
+        self.fruitless_work += if node.lower > lower { 0 } else { self.work() - work };
+        Ok(())
+    }
+
+    fn try_expansions(&mut self, node: &mut Node) -> Result<(), Exhausted> {
         let case = node.case.clone();
         let count = case.objective_tape.slots().len();
         let is_suited = (1..=FEW_VARIABLES).contains(&count) && case.objective_fork.is_none();
@@ -26,7 +42,7 @@ impl BranchAndBound<'_> {
         let enclosure = case.objective_tape.enclose(&node.bounds, &mut self.workspace);
         let (plain, is_continuous) = (enclosure.value(0), enclosure.continuity(0).is_continuous());
         let is_wild = plain.lo() < -1e100;
-        let is_slow = count == 1 && (is_wild || self.work() > FIRST_PAUSE / 4);
+        let is_slow = count == 1 && (is_wild || self.work() > FIRST_PAUSE);
         let is_far = case.objective_tape.slots().iter().any(|&at| node.bounds[at].mag() > 1e100);
         let touches_zero = |at: usize| node.bounds[at].mig() == 0.0 && node.bounds[at].mag() < 1e-3;
         let is_singular =
