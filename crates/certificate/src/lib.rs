@@ -5,6 +5,7 @@
 mod algebra;
 mod certificate;
 mod claim;
+mod coq;
 mod enclosure;
 mod error;
 mod exporter;
@@ -22,6 +23,7 @@ pub use boxwood_expr as expr;
 pub use boxwood_num::Rational;
 pub use certificate::{Answer, Certificate, Check};
 pub use claim::{Verdict, check};
+pub use coq::{CoqError, coq_script};
 pub use error::{Error, Fault};
 pub use statement::Statement;
 

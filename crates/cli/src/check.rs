@@ -23,6 +23,7 @@ const INCOMPLETE_STATUS: u8 = 3;
 
 pub(crate) fn run(input: &Input, arguments: &Check) -> Result<(), Failure> {
     let (start, limits) = (Instant::now(), Limits::new(&arguments.limits));
+    let script = crate::coq::destination(input, arguments)?;
     let found = read(&arguments.certificate).map_err(invalid)?;
     let is_polyhedron =
         |check: &certificate::Check| matches!(check.answer(), Answer::Polyhedron { .. });
@@ -54,7 +55,12 @@ pub(crate) fn run(input: &Input, arguments: &Check) -> Result<(), Failure> {
         writeln!(io::stderr(), "check {number}: {}", check.answer()).ok();
     }
     match outcome {
-        Verdict::Valid => Ok(writeln!(io::stdout(), "valid")?),
+        Verdict::Valid => {
+            writeln!(io::stdout(), "valid")?;
+            script.map_or(Ok(()), |file| {
+                crate::coq::export(&file, &statements, &found, &limits, start)
+            })
+        }
         Verdict::Incomplete { trusted, .. } => Err(incomplete(format!("{trusted} trusted steps"))),
         other => Err(invalid(format!("{other:?}"))),
     }

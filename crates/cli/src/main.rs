@@ -3,6 +3,7 @@
 mod ampl;
 mod arguments;
 mod check;
+mod coq;
 mod eliminate;
 mod failure;
 mod input;

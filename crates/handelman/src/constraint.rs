@@ -60,6 +60,34 @@ impl Constraint {
         self.polynomial.as_constant().is_some_and(|value| !self.relation.holds(value.sign()))
     }
 
+    /// The strongest constraint of this direction with the same whole solutions, for a polynomial whose
+    /// variables are all whole: `2x > 3` becomes `x - 2 >= 0`.
+    #[must_use]
+    pub fn rounded_for_integers(&self) -> Self {
+        let constant = self.polynomial.constant_term();
+        let varying = &self.polynomial - Polynomial::constant(constant.clone());
+        if varying.is_zero() {
+            return self.clone();
+        }
+        let content = varying.to_integer().0;
+        let (varying, constant) = (varying.scale(&content.recip()), constant / content);
+        let whole: Rational = match self.relation {
+            Relation::Equal if !constant.is_integer() => return Self::positive(Polynomial::zero()),
+            Relation::Greater => Rational::from(constant.ceil()) - Rational::one(),
+            _ => constant.floor().into(),
+        };
+        let relation = if self.is_equality() { Relation::Equal } else { Relation::GreaterEqual };
+        Self { polynomial: varying + Polynomial::constant(whole), relation }
+    }
+
+    /// The same constraint with coprime whole coefficients. An equation starts with a positive one.
+    pub(crate) fn normalized(&self) -> Self {
+        let polynomial = Polynomial::from(&self.polynomial.to_integer().1);
+        let flips =
+            self.is_equality() && polynomial.leading_term().is_some_and(|t| t.1.is_negative());
+        Self { polynomial: if flips { -polynomial } else { polynomial }, relation: self.relation }
+    }
+
     pub(crate) fn is_equality(&self) -> bool {
         self.relation == Relation::Equal
     }

@@ -2,6 +2,7 @@
 
 mod certificate;
 mod constraint;
+mod domain;
 mod expansion;
 mod linearize;
 mod oracle;

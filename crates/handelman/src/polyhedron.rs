@@ -27,7 +27,8 @@ impl NotAffineError {
 }
 
 /// The points that satisfy some affine equalities and strict or weak inequalities. It may be unbounded
-/// or empty. The default is the whole space.
+/// or empty. The default is the whole space. It has no fixed dimension: a variable that no face
+/// mentions is free.
 ///
 /// Methods that return [`Exhausted`] fail only when the budget runs out.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -102,18 +103,12 @@ impl Polyhedron {
     /// The same set, with no face that the others imply. If it is empty, its only face is a
     /// [contradiction](Constraint::is_contradiction).
     pub fn without_redundancy(&self, budget: &Budget) -> Result<Self, Exhausted> {
-        self.project_out(&[], budget)
-    }
-
-    /// The exact shadow on the other variables, without redundant faces.
-    pub fn project_out(&self, variables: &[Var], budget: &Budget) -> Result<Self, Exhausted> {
         let mut region = Region::new(self.faces.clone());
         region.simplify(budget)?;
-        variables.iter().try_for_each(|&variable| region.eliminate(variable, budget))?;
         Ok(region.polyhedron())
     }
 
-    fn system(&self) -> System {
+    pub(crate) fn system(&self) -> System {
         System::of(&self.faces, 0..self.faces.len())
     }
 }

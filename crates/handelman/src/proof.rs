@@ -140,6 +140,23 @@ impl Proof {
         certificates.into_iter().map(conclude).collect()
     }
 
+    /// One proof with the hypotheses and the steps of all these.
+    pub(crate) fn merged(proofs: &[&Self]) -> Self {
+        let hypotheses = proofs.iter().flat_map(|proof| proof.hypotheses());
+        let mut merged = Self::new(hypotheses.cloned().collect());
+        let mut first = 0;
+        for proof in proofs {
+            let mut new_index: Vec<_> = (first..first + proof.hypotheses().len()).collect();
+            first += new_index.len();
+            for (conclusion, certificate) in proof.steps() {
+                let mut certificate = certificate.clone();
+                certificate.renumber(&new_index);
+                new_index.push(merged.push(conclusion.clone(), certificate));
+            }
+        }
+        merged
+    }
+
     /// The proof without the steps that the facts `goals` do not need.
     pub(crate) fn trimmed(mut self, goals: &[usize]) -> Self {
         let (used, first) = (self.used_by(goals), self.hypotheses().len());

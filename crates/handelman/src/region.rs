@@ -6,7 +6,7 @@ use boxwood_poly::{Monomial, Polynomial, Var};
 
 use crate::proof::Scaling;
 use crate::system::{Minimum, System};
-use crate::{Certificate, Constraint, Polyhedron, Product, Proof};
+use crate::{Constraint, Polyhedron, Product, Proof};
 
 /// A face that rounding cannot shorten is dropped once it is this many times too long.
 const UNROUNDED_ALLOWANCE: u64 = 8;
@@ -142,27 +142,29 @@ impl Region {
         Ok(bounds)
     }
 
-    /// Projects `variable` away: by substitution if an equality holds it, else by Fourier-Motzkin.
-    pub(crate) fn eliminate(&mut self, variable: Var, budget: &Budget) -> Result<(), Exhausted> {
-        let monomial = Monomial::var(variable);
-        let slope = |&face: &usize| (face, self.fact(face).polynomial.coefficient(&monomial));
-        let (free, holding): (Vec<_>, Vec<_>) =
-            self.faces.iter().map(slope).partition(|(_, c)| c.is_zero());
-        let pivot = holding.iter().find(|(face, _)| self.fact(*face).is_equality());
-        let mut faces: Vec<_> = free.into_iter().map(|(face, _)| face).collect();
-        for (face, slope) in &holding {
-            let partners = holding.iter().filter(|(other, other_slope)| match pivot {
-                Some((equality, _)) => other == equality && face != equality,
-                None => slope.is_positive() && other_slope.is_negative(),
-            });
-            for (other, other_slope) in partners {
-                let terms = [(Rational::one(), *face), (-(slope / other_slope), *other)];
-                let sum: Certificate =
-                    terms.into_iter().map(|(w, f)| (w, Product::of(f))).collect();
-                faces.push(self.proof.derive(sum, Scaling::Reduced, budget)?);
+    /// Projects `variables` away. The faces of the shadow are derived anew, by Farkas' lemma.
+    pub(crate) fn eliminate(
+        &mut self,
+        variables: &[Var],
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        if self.is_empty() {
+            return self.simplify(budget);
+        }
+        let shadow = self.polyhedron().project_out(variables, budget)?;
+        let (mut system, mut faces) = (self.system(&self.faces), Vec::new());
+        for face in &shadow.faces {
+            for sign in face.orientations() {
+                if let Some(sum) = system.farkas(&face.polynomial.scale(&sign), budget)? {
+                    let fact = self.proof.derive(sum, Scaling::Reduced, budget)?;
+                    faces.push(fact);
+                    if self.fact(fact).is_equality() {
+                        break;
+                    }
+                }
             }
         }
-        self.faces = self.irredundant(&faces, budget)?;
+        self.faces = faces;
         Ok(())
     }
 }

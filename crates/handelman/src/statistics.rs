@@ -19,6 +19,15 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        self.rounds += other.rounds;
+        self.programs += other.programs;
+        self.products += other.products;
+        self.regions += other.regions;
+        self.retries += other.retries;
+        self.fallbacks += other.fallbacks;
+    }
+
     /// The counters by name.
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
         vec![

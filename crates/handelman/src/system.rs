@@ -134,6 +134,22 @@ impl System {
         })
     }
 
+    /// A certificate whose sum is `form`, if that is non-negative, or else one of a contradiction, if
+    /// the system has no solution.
+    pub(crate) fn farkas(
+        &mut self,
+        form: &Polynomial,
+        budget: &Budget,
+    ) -> Result<Option<Certificate>, Exhausted> {
+        Ok(match self.minimum(form, budget)? {
+            Minimum::Empty => self.refutation(budget)?,
+            Minimum::Bounded(least, sum) if !least.value().is_negative() => {
+                Some(sum.plus(least.value().clone(), Product::default()))
+            }
+            _ => None,
+        })
+    }
+
     fn terms(&mut self, polynomial: &Polynomial) -> Vec<(Variable, Rational)> {
         let term = |(monomial, coefficient): &(Monomial, Rational)| {
             let unknown = self.unknowns.entry(monomial.clone());

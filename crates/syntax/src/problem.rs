@@ -5,7 +5,7 @@ use std::path::Path;
 use boxwood_expr::{Term, Terms, Var};
 
 use crate::error::Result;
-use crate::{Source, Warning, minibex, nl, smtlib};
+use crate::{Position, Source, Warning, minibex, nl, smtlib};
 
 /// An input language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +50,8 @@ pub struct Problem {
     pub variables: Vec<Var>,
     /// The formulas. A finite end of a variable's domain is one of them.
     pub assertions: Vec<Term>,
+    /// Where in the text each asserted formula starts, as far as the reader tells.
+    pub positions: Vec<(Term, Position)>,
     /// What to optimise.
     pub objective: Option<Objective>,
     /// Values at which a search may start. They do not change the problem.

@@ -15,6 +15,9 @@ pub(crate) struct Check {
     /// The certificate is that of `boxwood linearize`, which proves no verdict
     #[arg(long)]
     pub(crate) linearize: bool,
+    /// Also write the proof as a Coq script
+    #[arg(long, value_name = "FILE")]
+    pub(crate) coq: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) limits: LimitArguments,
     #[command(flatten)]

@@ -20,6 +20,21 @@ pub(crate) struct Linearize {
     /// Write the evidence for the faces, for `boxwood check`
     #[arg(long, value_name = "FILE")]
     pub(crate) certificate: Option<PathBuf>,
+    /// Print a report in JSON in place of a script
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Then assign a polynomial, as in 'x := x*y + 1'; several assignments are made in parallel
+    #[arg(long, value_name = "ASSIGNMENT", conflicts_with = "certificate")]
+    pub(crate) assign: Vec<String>,
+    /// Then keep only these variables
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', conflicts_with = "forget")]
+    pub(crate) project: Vec<String>,
+    /// Then project these variables away
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub(crate) forget: Vec<String>,
+    /// Enlarge the result until it has at most this many faces
+    #[arg(long, value_name = "N")]
+    pub(crate) max_faces: Option<usize>,
     /// Tighten the polyhedron this many times
     #[arg(long, value_name = "N")]
     rounds: Option<u32>,

@@ -26,8 +26,10 @@ pub enum Stop {
 pub struct Enclosure {
     polyhedron: Polyhedron,
     proof: Proof,
-    /// For an assignment, the assigned variable and the one that the proof uses for its new value.
-    assigned: Option<(Var, Var)>,
+    /// Each assigned variable, and the one that the proof uses for its new value.
+    assigned: Vec<(Var, Var)>,
+    /// The proofs of the parts, if it was put together from cases.
+    parts: Vec<Proof>,
     stop: Stop,
     statistics: Statistics,
 }
@@ -35,13 +37,42 @@ pub struct Enclosure {
 impl Enclosure {
     pub(super) fn new(
         region: Region,
-        assigned: Option<(Var, Var)>,
+        assigned: Vec<(Var, Var)>,
         stop: Stop,
         statistics: Statistics,
     ) -> Self {
-        let faces = region.faces.iter().map(|&face| exchange(region.fact(face), assigned));
+        let faces = region.faces.iter().map(|&face| exchange(region.fact(face), &assigned));
         let polyhedron = Polyhedron { faces: faces.collect() };
-        Self { polyhedron, proof: region.proof.trimmed(&region.faces), assigned, stop, statistics }
+        let proof = region.proof.trimmed(&region.faces);
+        Self { polyhedron, proof, assigned, parts: Vec::new(), stop, statistics }
+    }
+
+    /// A polyhedron that the caller has put together from `parts`. Its own proof assumes its faces.
+    /// Only the proofs on the first `variables` variables are kept.
+    #[doc(hidden)]
+    pub fn from_parts(
+        polyhedron: Polyhedron,
+        parts: Vec<Self>,
+        variables: usize,
+        stop: Stop,
+    ) -> Self {
+        let mut statistics = Statistics::default();
+        parts.iter().for_each(|part| statistics.absorb(&part.statistics));
+        let is_within = |fact: &Constraint| {
+            fact.polynomial.max_variable().is_none_or(|last| last.index() < variables)
+        };
+        let proofs = parts.into_iter().flat_map(|part| part.parts.into_iter().chain([part.proof]));
+        let is_kept =
+            |proof: &Proof| proof.steps().next().is_some() && proof.facts().iter().all(is_within);
+        let (parts, proof) =
+            (proofs.filter(is_kept).collect(), Proof::new(polyhedron.faces.clone()));
+        Self { polyhedron, proof, assigned: Vec::new(), parts, stop, statistics }
+    }
+
+    /// The steps of the proof and of all parts, for a prover that knows which hypotheses hold where.
+    #[doc(hidden)]
+    pub fn lemmas(&self) -> Proof {
+        Proof::merged(&self.parts.iter().chain([&self.proof]).collect::<Vec<_>>())
     }
 
     /// The enclosing polyhedron.
@@ -62,7 +93,12 @@ impl Enclosure {
 
     /// For an assignment, the variable `x'` that stands for the new value in the proof.
     pub fn new_value(&self) -> Option<Var> {
-        self.assigned.map(|(_, fresh)| fresh)
+        self.assigned.first().map(|&(_, fresh)| fresh)
+    }
+
+    /// Each assigned variable `x`, with the variable `x'` that stands for its new value in the proof.
+    pub fn new_values(&self) -> &[(Var, Var)] {
+        &self.assigned
     }
 
     /// Why the iteration ended.
@@ -80,19 +116,19 @@ impl Enclosure {
     /// # Errors
     /// If it does not, or the budget runs out.
     pub fn check(&self, budget: &Budget) -> Result<(), CheckError> {
-        self.proof.check(budget)?;
+        self.parts.iter().chain([&self.proof]).try_for_each(|proof| proof.check(budget))?;
         let facts: IndexSet<_> = self.proof.facts().iter().collect();
-        let is_proved = |face| facts.contains(&exchange(face, self.assigned));
+        let is_proved = |face| facts.contains(&exchange(face, &self.assigned));
         if self.polyhedron.faces.iter().all(is_proved) { Ok(()) } else { Err(CheckError::Unproved) }
     }
 }
 
-/// `constraint` with the two variables of `pair`, if there is one, exchanged.
-fn exchange(constraint: &Constraint, pair: Option<(Var, Var)>) -> Constraint {
-    constraint.rename(|variable| match pair {
-        Some((a, b)) if variable == a => b,
-        Some((a, b)) if variable == b => a,
-        _ => variable,
+/// `constraint` with the two variables of each pair exchanged.
+fn exchange(constraint: &Constraint, pairs: &[(Var, Var)]) -> Constraint {
+    constraint.rename(|variable| match pairs.iter().find(|p| p.0 == variable || p.1 == variable) {
+        Some(&(a, b)) if variable == a => b,
+        Some(&(a, _)) => a,
+        None => variable,
     })
 }
 

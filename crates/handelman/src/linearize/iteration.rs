@@ -5,7 +5,7 @@ use boxwood_num::Rational;
 use boxwood_poly::Polynomial;
 
 use super::relaxation::{Finding, Goal, Relaxation};
-use super::{Method, Options, Stop, intervals};
+use super::{Method, Options, Stop, intervals, tangents};
 use crate::proof::Scaling;
 use crate::region::Region;
 use crate::{Certificate, Constraint, Product, Statistics};
@@ -61,6 +61,14 @@ impl<'a> Iteration<'a> {
                 if self.region.is_empty() {
                     return Ok(true);
                 }
+                if self.statistics.rounds == 1
+                    && matches!(self.chosen_method, Method::Combined | Method::Targeted)
+                {
+                    shrank |= self.try_within_share(|this| this.touch(guard, &sign))? == Some(true);
+                    if self.region.is_empty() {
+                        return Ok(true);
+                    }
+                }
                 shrank |= self.apply_within_share(guard, &sign)?;
             }
         }
@@ -87,6 +95,16 @@ impl<'a> Iteration<'a> {
             Finding::Cancelling(sum) => sum.plus(sign.clone(), Product::of(guard)),
             Finding::Cut(sum) => sum,
         }))
+    }
+
+    /// Adds tangent planes of `sign * guard >= 0`, if that is a concave quadratic.
+    fn touch(&mut self, guard: usize, sign: &Rational) -> Result<bool, Exhausted> {
+        let target = self.region.fact(guard).polynomial.scale(sign);
+        let sums = tangents::squares(&target, &self.region.polyhedron(), self.budget)?;
+        if sums.is_empty() {
+            return Ok(false);
+        }
+        self.tighten(sums.into_iter().map(|sum| sum.plus(sign.clone(), Product::of(guard))))
     }
 
     /// Applies the guard with the most precise method that has not yet taken too long on it.

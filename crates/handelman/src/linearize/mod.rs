@@ -10,13 +10,14 @@ mod intervals;
 mod iteration;
 mod options;
 mod relaxation;
+mod tangents;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_poly::{Polynomial, Var};
 
 use crate::proof::Scaling;
 use crate::region::Region;
-use crate::{Constraint, Polyhedron};
+use crate::{Constraint, IndexMap, Polyhedron};
 pub use enclosure::{AffineBounds, Enclosure, LowerBound, Stop};
 use iteration::Iteration;
 pub use options::{Method, Options};
@@ -29,7 +30,7 @@ use relaxation::{Finding, Goal};
 pub fn linearize(constraints: &[Constraint], options: &Options, budget: &Budget) -> Enclosure {
     let mut iteration = Iteration::new(constraints.to_vec(), options, budget);
     let stop = iteration.run().unwrap_or_else(Stop::Exhausted);
-    Enclosure::new(iteration.region, None, stop, iteration.statistics)
+    Enclosure::new(iteration.region, Vec::new(), stop, iteration.statistics)
 }
 
 impl Polyhedron {
@@ -46,20 +47,34 @@ impl Polyhedron {
         options: &Options,
         budget: &Budget,
     ) -> Enclosure {
-        let polynomials = self.faces.iter().map(Constraint::polynomial).chain([value]);
-        let last = polynomials.filter_map(Polynomial::max_variable).fold(variable, Var::max);
-        let fresh = Var::new(last.index() + 1);
-        let definition = Constraint::zero(Polynomial::var(fresh) - value);
-        let mut iteration =
-            Iteration::new([&self.faces[..], &[definition]].concat(), options, budget);
+        self.assign_all(&[(variable, value.clone())], options, budget)
+    }
+
+    /// Encloses the image under a parallel assignment, in which every value is computed from the old
+    /// state. Of two values for one variable the later counts. It is exact if all values are affine.
+    pub fn assign_all(
+        &self,
+        assignments: &[(Var, Polynomial)],
+        options: &Options,
+        budget: &Budget,
+    ) -> Enclosure {
+        let values: IndexMap<Var, &Polynomial> = assignments.iter().map(|(x, p)| (*x, p)).collect();
+        let old: Vec<Var> = values.keys().copied().collect();
+        let read = values.values().filter_map(|value| value.max_variable());
+        let after = read.chain(old.iter().copied()).map(|variable| variable.index() + 1);
+        let first = after.fold(self.fresh_variable().index(), usize::max);
+        let pairs: Vec<_> = old.iter().copied().zip((first..).map(Var::new)).collect();
+        let definitions = pairs.iter().map(|(x, new)| Polynomial::var(*new) - values[x]);
+        let hypotheses = self.faces.iter().cloned().chain(definitions.map(Constraint::zero));
+        let mut iteration = Iteration::new(hypotheses.collect(), options, budget);
         let stop = iteration
             .run()
-            .and_then(|stop| iteration.region.eliminate(variable, budget).map(|()| stop));
-        // Faces on the old value are left only if the budget ran out; forgetting them is sound.
+            .and_then(|stop| iteration.region.eliminate(&old, budget).map(|()| stop));
+        // Faces on the old values are left only if the budget ran out; forgetting them is sound.
         let Region { proof, faces } = &mut iteration.region;
-        faces.retain(|&face| !proof.facts()[face].polynomial.contains(variable));
+        faces.retain(|&face| !old.iter().any(|&x| proof.facts()[face].polynomial.contains(x)));
         let stop = stop.unwrap_or_else(Stop::Exhausted);
-        Enclosure::new(iteration.region, Some((variable, fresh)), stop, iteration.statistics)
+        Enclosure::new(iteration.region, pairs, stop, iteration.statistics)
     }
 
     /// Every affine form that is, somewhere on this polyhedron, the least upper bound on `polynomial`

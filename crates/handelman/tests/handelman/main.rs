@@ -1,5 +1,6 @@
 //! Tests against exact evaluation at sample points, the paper's figures and damaged proofs.
 
+mod domain;
 mod operators;
 mod paper;
 mod polyhedra;

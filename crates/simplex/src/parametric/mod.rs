@@ -23,11 +23,14 @@
 mod adjacent;
 mod blocks;
 mod cone;
+mod dense;
 mod dictionary;
 mod envelope;
+mod facets;
 mod form;
 mod incidence;
 mod primal;
+mod shadow;
 mod solution;
 mod start;
 mod sum;
@@ -40,6 +43,8 @@ use boxwood_num::Rational;
 use blocks::Block;
 use dictionary::Dictionary;
 pub use form::AffineForm;
+#[doc(hidden)]
+pub use shadow::Forms;
 pub use solution::{Region, RegionKind, Solution, Statistics};
 use tree::Tree;
 

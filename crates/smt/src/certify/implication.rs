@@ -27,7 +27,8 @@ impl Certifier<'_> {
             proof.steps.push((vec![goal], Rule::Assumption(whole)));
             goal
         } else {
-            let products = Some(enclosure.proof());
+            let lemmas = enclosure.lemmas();
+            let products = Some(&lemmas);
             proof =
                 self.refute(Premises { holding, failing: &[all], products, ..Premises::default() });
             discharge(&mut proof, whole)

@@ -69,6 +69,7 @@ impl Builder {
     ) -> Result<()> {
         let comparison = self.terms().compare(relation, a, b);
         self.problem.assertions.push(comparison);
+        self.problem.positions.push((comparison, at));
         self.spend(1, at)
     }
 
