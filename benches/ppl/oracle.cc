@@ -54,7 +54,7 @@ static Shape operate(const std::string &operation, unsigned dimension, unsigned 
   q.poly_hull_assign(p);
   q.minimized_constraints();
   if (operation == "join") return q;
-  // With strict faces PPL widens its own encoding of them, so only the closures are compared.
+  // With strict faces PPL widens its own encoding of them, so the closures are widened here.
   // PPL can close an empty polyhedron to a nonempty one until it has been asked about emptiness.
   if (q.is_empty()) return q;
   q.topological_closure_assign();
@@ -75,8 +75,17 @@ static void answer(const std::string &operation, unsigned dimension, unsigned ke
   for (; elapsed() < repeat; runs++) operate<Shape>(operation, dimension, kept, given[0], given[1]);
   std::cout << elapsed() / runs << std::endl;
   Shape claimed = shape<Shape>(dimension, given[2]);
-  if (operation == "widen") claimed.topological_closure_assign();
-  std::cout << (result == claimed ? "same" : "different") << std::endl;
+  bool is_same = result == claimed;
+  if (operation == "widen" && !is_same && !claimed.is_empty()) {
+    // A strict face that only cuts off a corner is no face of the closure, yet it may be stable.
+    Shape older = shape<Shape>(dimension, given[0]), newer = shape<Shape>(dimension, given[1]);
+    newer.poly_hull_assign(older);
+    newer.H79_widening_assign(older);
+    is_same = newer == claimed;
+    claimed.topological_closure_assign();
+    is_same = is_same || result == claimed;
+  }
+  std::cout << (is_same ? "same" : "different") << std::endl;
 }
 
 int main() {
