@@ -31,12 +31,17 @@ pub(super) fn squares(
     budget: &Budget,
 ) -> Result<Vec<Certificate>, Exhausted> {
     let Some((squares, rest)) = complete_squares(guard, budget)? else { return Ok(Vec::new()) };
-    let contacts = match rest.as_constant() {
-        Some(level) => around_ellipsoid(&squares, &level, &guard.variables(), budget)?,
-        // Products of bounds and tangent squares already serve a paraboloid along the axes.
-        None if squares.iter().all(|square| square.base.variables().len() == 1) => Vec::new(),
-        None => along_paraboloid(&squares, region, budget)?,
+    // The solutions lie within the ellipsoid for the greatest value that the rest takes.
+    let mut contacts = match region.bounds(&rest, budget)?.upper() {
+        Bound::Included(level) | Bound::Excluded(level) => {
+            around_ellipsoid(&squares, level, &guard.variables(), budget)?
+        }
+        Bound::Unbounded => Vec::new(),
     };
+    // Products of bounds and tangent squares already serve a paraboloid along the axes.
+    if !rest.is_constant() && squares.iter().any(|square| square.base.variables().len() > 1) {
+        contacts.extend(along_paraboloid(&squares, region, budget)?);
+    }
     let term = |(square, at): (&Square, Rational)| {
         (square.weight.clone(), Factor::Square(&square.base - Polynomial::constant(at)).into())
     };

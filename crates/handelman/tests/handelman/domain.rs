@@ -41,6 +41,31 @@ fn a_join_reaches_as_far_as_its_operands_in_every_direction_and_no_further() {
 }
 
 #[test]
+fn projections_in_many_variables_keep_every_range() {
+    let (budget, dropped) = (unlimited(), [8, 9].map(Var::new));
+    for seed in 0..10 {
+        let mut rng = Rng::with_seed(seed);
+        let centre = random_point(&mut rng, 10);
+        let parts = (0..4).map(|_| planted_polyhedron(&mut rng, &centre));
+        let full = parts.fold(Polyhedron::default(), |all, part| all.meet(&part));
+        let shadow = full.project_out(&dropped, &budget).unwrap();
+        assert_within(&full, &shadow);
+        for form in (0..10).map(|_| random_polynomial(&mut rng, 8, 1)) {
+            assert_eq!(shadow.bounds(&form, &budget), full.bounds(&form, &budget));
+        }
+    }
+}
+
+#[test]
+fn a_parabola_is_touched_where_the_faces_cut_it() {
+    let ([x, y], budget) = (variables(), unlimited());
+    let guards = [x.clone(), number(9) - x - &y * &y].map(Constraint::non_negative);
+    let found = linearize(&guards, &Options::default(), &budget);
+    assert_eq!(found.check(&budget), Ok(()));
+    assert_within(found.polyhedron(), &polyhedron([number(3) - &y, number(3) + y]));
+}
+
+#[test]
 fn a_join_of_shifted_cubes_does_not_list_their_corners() {
     let axes = variables::<24>();
     let cube = |at| polyhedron(axes.iter().flat_map(|x| [x - number(at), number(at + 1) - x]));

@@ -4,12 +4,23 @@
 //! constraint goes that way. Inequalities that can only hold with equality become equations. What is
 //! left has an inner point, and the parametric simplex finds the facets of its shadow. Every step
 //! forms non-negative combinations in exact arithmetic, so each constraint of the result is valid.
+//!
+//! In few dimensions a cone has few generators, and it is quicker to project those. The facets of the
+//! shadow are then the extreme forms among those that are non-negative on all of them.
+
+use std::collections::BTreeSet;
 
 use boxwood_budget::{Budget, Exhausted};
 use boxwood_num::Integer;
 
+use super::cone::Cone;
 use super::dense::{Dense, Start, cancel, make_primitive};
 use super::facets::{facets, transposed};
+
+/// Generators are tried for a shadow with at most this many coordinates, with this much work for each
+/// pair of forms.
+const GENERATOR_COORDINATES: usize = 7;
+const GENERATOR_WORK: u64 = 4_000;
 
 /// Linear forms, each with one coefficient for every coordinate.
 #[derive(Clone, Debug, Default)]
@@ -46,8 +57,15 @@ impl Forms {
                 Start::Infeasible(mut inner) => {
                     make_primitive(&mut inner);
                     let parts = used.split_at(used.partition_point(|&i| i < kept));
-                    let found = facets(&forms, &inner, parts.into(), budget)?.into_iter();
-                    let non_negative = found.map(|form| (form, false)).collect();
+                    let quick = (parts.0.len() <= GENERATOR_COORDINATES).then(|| {
+                        let work = GENERATOR_WORK * (forms.len() as u64).pow(2);
+                        budget.share(work, |b| by_generators(&forms, &used, parts.0, b))
+                    });
+                    let found = match quick {
+                        Some(Ok(found)) => found,
+                        _ => facets(&forms, &inner, parts.into(), budget)?,
+                    };
+                    let non_negative = found.into_iter().map(|form| (form, false)).collect();
                     return Ok(Some(Self { zero: solved, non_negative }));
                 }
                 // A positive combination of these forms is zero, so each of them is.
@@ -109,4 +127,34 @@ impl Forms {
             }
         }
     }
+}
+
+/// The facets of the shadow on `kept`, the first of the coordinates `used`. The cone has an inner point.
+fn by_generators(
+    forms: &[&[Integer]],
+    used: &[usize],
+    kept: &[usize],
+    budget: &Budget,
+) -> Result<BTreeSet<Vec<Integer>>, Exhausted> {
+    budget.spend((used.len() * used.len()) as u64)?;
+    let mut cone = Cone::whole_space(used.len());
+    for form in forms {
+        cone.cut(&used.iter().map(|&i| form[i].clone()).collect::<Vec<_>>(), None, budget)?;
+    }
+    let reversed = cone.lines.iter().map(|line| line.iter().map(|x| -x).collect());
+    let generators = reversed.chain(cone.lines.iter().cloned());
+    let mut polar = Cone::whole_space(kept.len());
+    for mut generator in generators.chain(cone.rays().map(|ray| ray.direction.clone())) {
+        generator.truncate(kept.len());
+        if !generator.iter().all(Integer::is_zero) {
+            polar.cut(&generator, None, budget)?;
+        }
+    }
+    let facets = polar.rays().map(|ray| {
+        let mut form = vec![Integer::zero(); forms[0].len()];
+        kept.iter().zip(&ray.direction).for_each(|(&i, c)| form[i] = c.clone());
+        make_primitive(&mut form);
+        form
+    });
+    Ok(facets.collect())
 }
