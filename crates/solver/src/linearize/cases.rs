@@ -12,6 +12,8 @@ use super::auxiliary;
 
 /// Work for one exact projection, join or tightening, before a cheaper one stands in.
 const EXACT_WORK: u64 = 50_000_000;
+/// A join that takes too long is tried again with at most this many faces of each piece.
+const COARSE_FACES: usize = 24;
 /// A case is split on the values of integer variables into at most this many.
 const INTEGER_CASES: usize = 64;
 
@@ -189,10 +191,18 @@ impl<'a> Encloser<'a> {
     }
 
     fn join(&self, pieces: Vec<Polyhedron>) -> Polyhedron {
-        let Some((first, others)) = pieces.split_first() else { return Polyhedron::empty() };
-        let join =
-            |budget: &Budget| others.iter().try_fold(first.clone(), |a, b| a.join(b, budget));
-        self.exactly(join).unwrap_or_else(|| self.weak_join(&pieces, &|_| true))
+        let join = |budget: &Budget, limit: Option<usize>| {
+            pieces.iter().try_fold(Polyhedron::empty(), |hull, piece| match limit {
+                Some(limit) => hull.join(&piece.cap_faces(limit, budget)?, budget),
+                None => hull.join(piece, budget),
+            })
+        };
+        if let [only] = &pieces[..] {
+            return only.clone();
+        }
+        let mut attempts = [None, Some(COARSE_FACES)].into_iter();
+        let found = attempts.find_map(|limit| self.exactly(|budget| join(budget, limit)));
+        found.unwrap_or_else(|| self.weak_join(&pieces, &|_| true))
     }
 
     /// Bounds along the axes and the faces of the pieces; failing that, the faces that they all have.
