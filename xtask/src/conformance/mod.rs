@@ -195,7 +195,7 @@ mod tests {
         assert_eq!(tally("add [1.0, 2.0] [1.0, 1.0] = [2.0, 3.5]").failed, 1);
         assert_eq!(tally("add [1.0, 2.0] [1.0, 1.0] = [2.0, 2.5]").failed, 1);
         assert_eq!(tally("isEmpty [entire] = true").failed, 1);
-        assert_eq!(tally("exp2 [1.0, 1.0] = [2.0, 2.0]").worst_ulps, 1);
+        assert_eq!(tally("exp2 [0.0, 1.0] = [1.0, 0x1.fffffffffffffp0]").worst_ulps, 1);
     }
 
     #[test]
