@@ -47,6 +47,15 @@ pub(super) fn eliminate(
     Ok((rest, definitions))
 }
 
+/// A reader may spell other unspecified functions with x/0, as that of SMT-LIB does `div` and `mod`.
+/// A model that printed such a body would not mean what its tables of divisions say.
+fn divides_by_zero(terms: &Terms, body: Term) -> bool {
+    terms.reachable(&[body]).into_iter().any(|term| match terms.view(term) {
+        View::Div(_, divisor) => terms.as_number(divisor).is_some_and(|value| value.is_zero()),
+        _ => false,
+    })
+}
+
 /// The ways to read a formula as an equation between a function of all its variables and a term.
 fn readings(terms: &Terms, formula: Term) -> Vec<Definition> {
     let View::Forall(vars, equation) = terms.view(formula) else { return Vec::new() };
@@ -64,7 +73,8 @@ fn readings(terms: &Terms, formula: Term) -> Vec<Definition> {
             && distinct == vars.iter().collect()
             && domains.eq(signature.parameters().iter().copied())
             && signature.result().includes(terms.domain_of(body))
-            && !terms.has_quantifier(body);
+            && !terms.has_quantifier(body)
+            && !divides_by_zero(terms, body);
         is_definition.then_some(Definition { function, parameters, body })
     };
     [(a, b), (b, a)].into_iter().filter_map(read).collect()
