@@ -26,7 +26,7 @@ struct Arguments {
 enum Family {
     /// Bratu's boundary-value problem on [-1, 1], where it has one solution
     Bratu,
-    /// Broyden's tridiagonal system on [-100, 100], where it has two
+    /// Broyden's tridiagonal system on [-1, 0], where it has one
     Broyden,
     /// Separate equations x^2 = 2 on [0, 2]
     Separate,
@@ -45,7 +45,7 @@ impl Family {
                 Self::Separate => format!("{x}^2 = 2;\n"),
             }
         };
-        let domain = ["[-1, 1]", "[-100, 100]", "[0, 2]"][self as usize];
+        let domain = ["[-1, 1]", "[-1, 0]", "[0, 2]"][self as usize];
         let equations: String = (1..=n).map(equation).collect();
         format!("variables x[{n}] in {domain};\nconstraints\n{equations}end\n")
     }
