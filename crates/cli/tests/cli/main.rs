@@ -16,6 +16,7 @@ mod roots;
 mod schedulers;
 mod script;
 mod shards;
+mod snapshots;
 mod transcendental;
 
 use std::io::Write;
