@@ -16,10 +16,8 @@ const FEW_FORMULAS: usize = 4;
 const TRIAL_FACTOR: u64 = 3;
 /// Work that any proof or trial may take: about 20 ms.
 const LEAST_TRIAL_WORK: u64 = 2_000_000;
-/// Without a proof, all trials together may take this many times the work of one.
+/// All trials together may take this many times the work of one.
 const TRIALS: u64 = 40;
-/// After a proof they may take the work of the first refutation, or this much: about 5 ms.
-const LEAST_TRIMMING_WORK: u64 = 500_000;
 
 /// The positions of tracked formulas that the query's refutation, which took `work`, needs. None
 /// can be left out unless the trials ran out of work.
@@ -32,12 +30,9 @@ pub(crate) fn find(
     mut is_refuted: impl FnMut(&[Term]) -> bool,
 ) -> Vec<usize> {
     let trial_work = work.saturating_mul(TRIAL_FACTOR).max(LEAST_TRIAL_WORK);
-    let (core, total_work) =
-        match budget.share(trial_work, |b| from_proof(terms, query, options, b)) {
-            Some(core) => (core, work.max(LEAST_TRIMMING_WORK)),
-            None => ((0..query.tracked.len()).collect(), trial_work.saturating_mul(TRIALS)),
-        };
-    budget.share(total_work, |budget| {
+    let proved = budget.share(trial_work, |budget| from_proof(terms, query, options, budget));
+    let core = proved.unwrap_or_else(|| (0..query.tracked.len()).collect());
+    budget.share(trial_work.saturating_mul(TRIALS), |budget| {
         trim(core, budget, |subset| {
             let tracked = subset.iter().map(|&position| query.tracked[position]);
             let formulas: Vec<Term> = query.assertions.iter().copied().chain(tracked).collect();
