@@ -83,6 +83,6 @@ impl Session<'_, '_> {
 
     fn print(&self, term: Term) -> String {
         let terms = self.state.solver.context().terms();
-        print_term_with_numerals(&terms, term, numerals(&terms, term))
+        crate::eliminate::print_formula(&terms, term)
     }
 }

@@ -133,11 +133,14 @@ impl<'r> Reader<'r> {
     /// Reads the problem that the script poses at its first check or `apply`, or else at its end. It
     /// fails on a second objective.
     pub fn into_problem(mut self) -> Result<Problem> {
-        let mut terms = Terms::new();
+        let (mut terms, mut positions) = (Terms::new(), Vec::new());
         let (mut assertions, mut objective, mut levels) = (Vec::new(), None, Vec::new());
         while let Some(command) = self.next_command(&mut terms)? {
             match command {
-                Command::Assert(assertion) => assertions.push(assertion.formula.term),
+                Command::Assert(assertion) => {
+                    assertions.push(assertion.formula.term);
+                    positions.push((assertion.formula.term, self.position));
+                }
                 Command::Minimize(goal) if objective.is_none() => {
                     objective = Some(Objective::Minimize(goal.term));
                 }
@@ -153,11 +156,12 @@ impl<'r> Reader<'r> {
                 Command::Pop(count) => {
                     if let Some((kept, outer)) = levels.drain(levels.len() - count..).next() {
                         assertions.truncate(kept);
+                        positions.truncate(kept);
                         objective = outer;
                     }
                 }
                 Command::Reset | Command::ResetAssertions => {
-                    (assertions, objective, levels) = Default::default();
+                    (assertions, positions, objective, levels) = Default::default();
                 }
                 Command::CheckSat(assumptions) => {
                     assertions.extend(assumptions.iter().map(|assumption| assumption.term));
@@ -169,7 +173,7 @@ impl<'r> Reader<'r> {
         }
         let variables = self.constants().iter().copied().chain(self.env.definitions.constants());
         let variables = variables.collect();
-        Ok(Problem { terms, variables, assertions, objective, ..Problem::default() })
+        Ok(Problem { terms, variables, assertions, positions, objective, ..Problem::default() })
     }
 
     fn read(&mut self, terms: &mut Terms) -> Result<Option<Command>> {
