@@ -30,6 +30,8 @@ struct Shadow {
     /// kept variables, so its optima lie on the boundary of the shadow, but it may miss some rays.
     /// The second has them all.
     sections: [Simplex; 2],
+    /// The whole lines in the cone, which is where the second sum is 0.
+    lines: Simplex,
     /// The variables for `kept`, and then the extra coordinate.
     coordinates: Vec<Variable>,
     hull: Hull,
@@ -98,12 +100,13 @@ impl Shadow {
         if !parts.iter().all(is_cone) {
             sums[0].truncate(1);
         }
-        let mut sections = [section.clone(), section];
+        let (mut lines, mut sections) = (section.clone(), [section.clone(), section]);
+        constrain(&mut lines, &sums[1], Signs::ZERO, 0)?;
         for (section, sum) in sections.iter_mut().zip(&sums) {
             constrain(section, sum, Signs::ZERO, 1)?;
         }
         let coordinates: Vec<_> = kept.iter().map(|var| columns[var]).chain([scale]).collect();
-        Some(Self { hull: Hull::new(coordinates.len()), kept, sections, coordinates })
+        Some(Self { hull: Hull::new(coordinates.len()), kept, sections, lines, coordinates })
     }
 
     /// Goes on where an earlier call ran out of work.
@@ -125,7 +128,13 @@ impl Shadow {
                 point = self.beyond(normal.into_iter(), budget)?;
             }
             match point {
-                Some(point) => self.hull.add(&point, budget)?,
+                Some((point, is_line)) => {
+                    self.hull.add(&point, budget)?;
+                    if is_line {
+                        let opposite: Vector = point.iter().map(|entry| -entry).collect();
+                        self.hull.add(&opposite, budget)?;
+                    }
+                }
                 None if is_equation => self.hull.equations[index].is_final = true,
                 None => self.hull.facets[index].is_final = true,
             }
@@ -145,16 +154,19 @@ impl Shadow {
         formulas.and(&parts)
     }
 
-    /// The shadow of a point of the cone that lies far out in a direction, if any lies that way.
+    /// The shadow of a point of the cone that lies far out in a direction, if any lies that way,
+    /// and whether the opposite point is in the cone too.
     fn beyond(
         &mut self,
         direction: impl Iterator<Item = Integer>,
         budget: &Budget,
-    ) -> Result<Option<Vector>, Exhausted> {
+    ) -> Result<Option<(Vector, bool)>, Exhausted> {
         let mut objective: Vec<_> =
             self.coordinates.iter().copied().zip(direction.map(Rational::from)).collect();
         objective.retain(|entry| !entry.1.is_zero());
-        let Some(values) = farthest(&mut self.sections, &objective, budget)? else {
+        let Some((values, is_line)) =
+            farthest(&mut self.sections, &self.lines, &objective, budget)?
+        else {
             return Ok(None);
         };
         budget.record(3 * values.len() as u64);
@@ -165,7 +177,7 @@ impl Shadow {
         let point: Vector =
             values.iter().map(|v| v.numerator() * common.div_exact(v.denominator())).collect();
         let divisor = point.iter().fold(Integer::zero(), |divisor, entry| divisor.gcd(entry));
-        Ok(Some(point.iter().map(|entry| entry.div_exact(&divisor)).collect()))
+        Ok(Some((point.iter().map(|entry| entry.div_exact(&divisor)).collect(), is_line)))
     }
 }
 
@@ -187,24 +199,26 @@ fn constrain(
     Some(())
 }
 
-/// A point of the cone where the objective is positive, if there is one. Neither section is empty,
-/// so every point of the cone is a multiple of one in a section, or a direction in which that goes on.
+/// A point of the cone where the objective is positive, if there is one, and whether it spans a line
+/// of the cone. Neither section is empty, so every point of the cone is a multiple of one in a
+/// section, or a direction in which that goes on. Sections have finitely many corners, and each line
+/// adds a dimension to those that the hull holds, so the hull is soon complete.
 fn farthest(
     sections: &mut [Simplex; 2],
+    lines: &Simplex,
     objective: &[(Variable, Rational)],
     budget: &Budget,
-) -> Result<Option<Vec<Rational>>, Exhausted> {
-    for section in &mut *sections {
+) -> Result<Option<(Vec<Rational>, bool)>, Exhausted> {
+    for section in sections {
         if let Optimum::Bounded { bound, .. } = section.maximize(objective, budget)? {
-            return Ok(bound.value().is_positive().then(|| section.model()));
+            return Ok(bound.value().is_positive().then(|| (section.model(), false)));
         }
     }
-    // The cone holds a whole line in that direction.
-    let section = &mut sections[1];
-    let row = section.add_row(objective);
-    section.push();
-    let is_open = section.assert_bound(row, Side::Lower, Bound::weak(Rational::one()), 0);
-    let values = section.check(budget).map(|_| section.model());
-    section.pop(1);
-    is_open.map_err(|_| Exhausted::Work).and(values).map(Some)
+    let mut program = lines.clone();
+    budget.spend(20 * program.variable_count() as u64)?;
+    constrain(&mut program, objective, Signs::ZERO, 1).ok_or(Exhausted::Work)?;
+    match program.check(budget)? {
+        Feasibility::Feasible => Ok(Some((program.model(), true))),
+        Feasibility::Infeasible(_) => unreachable!("the second section goes on only along lines"),
+    }
 }

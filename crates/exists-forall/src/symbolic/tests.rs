@@ -200,7 +200,8 @@ fn a_shadow_is_what_its_roots_say() {
         }
         let body = formulas.and(&parts).unwrap();
         let given = formulas.quantifier(false, &[x], body).unwrap();
-        let shadow = Shadows::default().project(formulas, given).unwrap();
+        let budget = formulas.budget;
+        let shadow = budget.share(WORK, |_| Shadows::default().project(formulas, given)).unwrap();
         checked += usize::from(shadow != given);
         assert!(
             grid().all(|point| truth(formulas, shadow, &point) == truth(formulas, given, &point))
