@@ -19,6 +19,8 @@ pub(super) struct Node {
     pub(super) lower: f64,
     /// Whether the constraints are known to hold on the whole box.
     pub(super) is_feasible: bool,
+    /// Whether the box is being bounded once more because it can no longer be split.
+    pub(super) is_last_try: bool,
     /// The basis of the last relaxation of this box, or of one that holds it.
     pub(super) start: Option<Arc<WarmStart>>,
     pub(super) origin: Option<Origin>,
@@ -28,7 +30,15 @@ impl Node {
     /// The box that holds all of a case.
     pub(super) fn first(case: Arc<Case>) -> Self {
         let (bounds, lower) = (case.bounds.clone().into(), f64::NEG_INFINITY);
-        Self { case, bounds, lower, is_feasible: false, start: None, origin: None }
+        Self {
+            case,
+            bounds,
+            lower,
+            is_feasible: false,
+            is_last_try: false,
+            start: None,
+            origin: None,
+        }
     }
 
     /// Two parts of a box share their warm start.

@@ -36,6 +36,10 @@ impl BranchAndBound<'_> {
                 );
             }
             (None, Some(fork)) => self.split_case(&node, fork)?,
+            // Narrowing may have shrunk the box after its bound was taken.
+            (None, None) if !node.is_last_try => {
+                self.parts.push(Node { is_last_try: true, ..node })
+            }
             (None, None) => self.lower_bound.set_aside(node.lower),
         }
         Ok(())
