@@ -173,6 +173,9 @@ impl Search {
     }
 }
 
+/// Above this many subterms, a shorter form alone does not repay a second search beside the plain one.
+const MAX_SHORTENED: usize = 200;
+
 /// A conjunction that follows from this one and is easier for intervals, if there is one.
 fn simplified(
     mut conjunction: Conjunction,
@@ -206,7 +209,8 @@ fn simplified(
         before.push(root);
         after.push(term);
     }
-    is_easier |= is_much_smaller(&algebra.terms, &after, &before);
+    is_easier |= algebra.terms.reachable(&before).len() <= MAX_SHORTENED
+        && is_much_smaller(&algebra.terms, &after, &before);
     conjunction.terms = algebra.terms;
     conjunction.rows.extend(added.into_iter().map(|(term, relation)| Row {
         term,
