@@ -133,7 +133,8 @@ fn no_strategy_contradicts_enumeration() {
         let mut truths = vec![Some(true); 729];
         for _ in 0..3 {
             let [(a, f), (b, g)] = [(); 2].map(|()| random_term(&mut rng, 2));
-            let relations: [(_, fn(&i64, &i64) -> bool); 3] =
+            type Holds = fn(&i64, &i64) -> bool;
+            let relations: [(_, Holds); 3] =
                 [("=", i64::eq), ("<", i64::lt), ("distinct", i64::ne)];
             let (relation, holds) = relations[rng.usize(..3)];
             text += &format!("({relation} {a} {b})");
