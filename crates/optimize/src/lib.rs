@@ -77,6 +77,10 @@ pub fn optimize_with_progress(
         if !environment::is_default() {
             return Report::refused(Reason::Environment);
         }
+        let mut roots = problem.assertions.iter().chain([&problem.objective]);
+        if roots.any(|&root| terms.has_uninterpreted(root)) {
+            return Report::refused(Reason::Unsupported);
+        }
         let rescaled = rescale::Rescaled::new(terms, problem, options);
         let (terms, problem) =
             rescaled.as_ref().map_or((terms, problem), |r| (&r.terms, &r.problem));

@@ -29,7 +29,8 @@ pub enum Reason {
     Limit(Exhausted),
     /// Floating-point numbers cannot tell the remaining points apart.
     Precision,
-    /// The problem has a quantifier, a formula as its objective or a number as an assertion.
+    /// The problem has a quantifier, an uninterpreted function, a formula as its objective or a
+    /// number as an assertion.
     Unsupported,
     /// The processor does not round as it should, and could not be made to.
     Environment,

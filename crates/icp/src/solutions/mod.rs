@@ -94,6 +94,9 @@ impl SolutionSearch {
         options: &SolutionOptions,
         budget: &Budget,
     ) -> Result<Self, Error> {
+        if let Some(&formula) = formulas.iter().find(|&&formula| terms.has_uninterpreted(formula)) {
+            return Err(boxwood_expr::tape::Error::Application(formula).into());
+        }
         let mut terms = terms.clone();
         let mut is_whole = vec![false; terms.variable_count()];
         variables.iter().for_each(|&var| is_whole[var.index()] = terms.sort(var) == Sort::Int);
