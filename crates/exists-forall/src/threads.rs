@@ -16,7 +16,7 @@ const SOLO_WORK: u64 = 2_000_000;
 /// A step of less work than this is not worth starting a thread for.
 const LEAST_SHARED_WORK: u64 = 30_000;
 
-pub(crate) type Hand<'p, 'q, T> = pool::Hand<'p, 'q, VecDeque<T>>;
+pub(crate) type Worker<'p, 'q, T> = pool::Worker<'p, 'q, VecDeque<T>>;
 
 impl Session<'_> {
     /// Whether a step of about `work` units is to be shared.
@@ -29,18 +29,18 @@ impl Session<'_> {
     pub(crate) fn deal<I: Send, T: Send>(
         &mut self,
         items: impl IntoIterator<Item = I>,
-        serve: impl Fn(&mut Session, Hand<'_, '_, I>) -> Result<T, Exhausted> + Sync,
+        serve: impl Fn(&mut Session, Worker<'_, '_, I>) -> Result<T, Exhausted> + Sync,
     ) -> Result<(Vec<T>, Vec<I>), Exhausted> {
         let (terms, options, budget) = (&*self.terms, self.options, self.budget);
         let mut queues: Vec<_> = (0..options.threads).map(|_| VecDeque::new()).collect();
         for (index, item) in items.into_iter().enumerate() {
             queues[index % options.threads].push_front(item);
         }
-        let run = |hand: Hand<'_, '_, I>, budget: &Budget| {
+        let run = |worker: Worker<'_, '_, I>, budget: &Budget| {
             let mut session = Session::new(terms, options, budget);
-            (environment::with_default(|| serve(&mut session, hand)), session.statistics.boxes)
+            (environment::with_default(|| serve(&mut session, worker)), session.statistics.boxes)
         };
-        let (led, mut shares) = pool::share(&mut queues, budget, |hand| run(hand, budget), run);
+        let (led, mut shares) = pool::share(&mut queues, budget, |worker| run(worker, budget), run);
         shares.push(led);
         self.statistics.boxes += shares.iter().map(|share| share.1).sum::<u64>();
         let results: Result<_, _> = shares.into_iter().map(|share| share.0).collect();
@@ -58,12 +58,12 @@ impl Session<'_> {
             return (0..count).map(|index| task(self, index)).collect();
         }
         let seeds: Vec<_> = (0..count).map(|index| (index, self.rng.u64(..))).collect();
-        let (shares, _) = self.deal(seeds, |session, mut hand| {
+        let (shares, _) = self.deal(seeds, |session, mut worker| {
             let mut results = Vec::new();
-            while let Some((index, seed)) = hand.take() {
+            while let Some((index, seed)) = worker.take() {
                 session.rng.seed(seed);
                 results.push((index, task(session, index)?));
-                hand.finish([]);
+                worker.finish([]);
             }
             Ok(results)
         })?;

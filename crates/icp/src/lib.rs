@@ -59,6 +59,6 @@ pub mod internal {
     pub use crate::conjunction::whole_variable;
     pub use crate::elimination::flatten;
     pub use crate::polytope::MAX_AFFINE_COST;
-    pub use crate::pool::{Queue, Worker, Worker as Hand, lock, share, thread_count};
+    pub use crate::pool::{Queue, Worker, lock, share, thread_count};
     pub use crate::solutions::SolutionSearch;
 }

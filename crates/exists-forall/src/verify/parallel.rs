@@ -14,7 +14,7 @@ use super::boxes::{BranchAndBound, SecondOrder, Status};
 use super::{Claim, Proof};
 use crate::region::Region;
 use crate::session::Session;
-use crate::threads::Hand;
+use crate::threads::Worker;
 
 /// The work between two looks at the other threads: about 0.3 ms.
 const SLICE: u64 = 30_000;
@@ -68,7 +68,7 @@ pub(crate) fn run_ahead(
     let parts =
         jobs.iter_mut().filter_map(|job| job.proof.search.replace(BranchAndBound::default()));
     let (shares, left) =
-        session.deal(parts.enumerate(), |session, hand| board.serve(session, hand))?;
+        session.deal(parts.enumerate(), |session, worker| board.serve(session, worker))?;
     let mut stopped: Vec<_> = left.into_iter().map(|part| (part, Status::Open)).collect();
     for share in shares {
         stopped.extend(share.stopped);
@@ -101,10 +101,10 @@ impl Board<'_> {
     fn serve(
         &self,
         session: &mut Session,
-        mut hand: Hand<'_, '_, Part>,
+        mut worker: Worker<'_, '_, Part>,
     ) -> Result<Share, Exhausted> {
         let mut share = Share::default();
-        while let Some((index, mut part)) = hand.take() {
+        while let Some((index, mut part)) = worker.take() {
             let (region, claim, spent) = &self.jobs[index];
             let claim = share.claims.entry(*claim).or_insert_with(|| self.claims[*claim].clone());
             let room = || self.limit.load(Relaxed).saturating_sub(spent.load(Relaxed));
@@ -112,11 +112,11 @@ impl Board<'_> {
             let status = part.run(session, region, claim, room().min(SLICE))?;
             spent.fetch_add(session.budget.spent() - before, Relaxed);
             match status {
-                Status::Proved => hand.finish([]),
+                Status::Proved => worker.finish([]),
                 Status::Open if room() > 0 => {
-                    let half = hand.has_idle_thread().then(|| part.halve());
+                    let half = worker.has_idle_thread().then(|| part.halve());
                     let parts = half.filter(|half| !half.is_finished()).into_iter().chain([part]);
-                    hand.finish(parts.map(|part| (index, part)));
+                    worker.finish(parts.map(|part| (index, part)));
                 }
                 _ => {
                     if matches!(status, Status::Counterexample(_)) {
@@ -127,7 +127,7 @@ impl Board<'_> {
                         spent.fetch_max(u64::MAX / 2, Relaxed);
                     }
                     share.stopped.push(((index, part), status));
-                    hand.finish([]);
+                    worker.finish([]);
                 }
             }
         }
