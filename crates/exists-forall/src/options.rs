@@ -1,7 +1,9 @@
 //! What a caller can choose.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use boxwood_expr::{Division, Rational};
 use boxwood_icp::internal::thread_count;
@@ -65,7 +67,8 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     pub(crate) precision: Option<Rational>,
-    pub(crate) smt: boxwood_smt::Options,
+    /// A strategy holds closures, but is never changed, so no panic can leave it half updated.
+    pub(crate) smt: Arc<AssertUnwindSafe<boxwood_smt::Options>>,
 }
 
 impl Default for Options {
@@ -76,7 +79,7 @@ impl Default for Options {
             seed: 0,
             threads: 1,
             precision: None,
-            smt: boxwood_smt::Options::new(),
+            smt: Arc::default(),
         }
     }
 }
@@ -110,7 +113,7 @@ impl Options {
     /// precision of these options are not used.
     #[must_use]
     pub fn with_smt(self, smt: boxwood_smt::Options) -> Self {
-        Self { smt, ..self }
+        Self { smt: Arc::new(AssertUnwindSafe(smt)), ..self }
     }
 
     /// Seeds the search for counterexamples.

@@ -134,7 +134,7 @@ impl<'a> Session<'a> {
         self.statistics.smt_checks += 1;
         let Options { division, seed, ref smt, .. } = *self.options;
         let options =
-            smt.clone().with_division(division).with_seed(seed).with_precision(Rational::zero());
+            smt.0.clone().with_division(division).with_seed(seed).with_precision(Rational::zero());
         let report = self.budget.share(work, |budget| {
             self.solver.check(&self.terms, &Query::new(assertions), &options, budget)
         });
