@@ -4,7 +4,6 @@ mod ampl;
 mod certificates;
 mod clients;
 mod engines;
-mod integers;
 mod linearize;
 mod manual;
 mod optima;
