@@ -36,7 +36,6 @@ pub struct Options {
     pub(crate) precision: Option<Rational>,
     pub(crate) division: Division,
     /// Leaves quotients and nested polynomials as written, for interval methods.
-    #[allow(dead_code)]
     pub(crate) keeps_terms: bool,
 }
 

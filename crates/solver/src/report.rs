@@ -109,11 +109,9 @@ pub struct Report {
     pub(crate) model: Option<Model>,
     pub(crate) optimum: Option<Optimum>,
     /// The optima of the objectives after the first.
-    #[allow(dead_code)]
     pub(crate) later_optima: Vec<Optimum>,
     pub(crate) minimizers: Option<Vec<Vec<(Var, Interval)>>>,
     /// The curve that proves an objective unbounded.
-    #[allow(dead_code)]
     pub(crate) curve: Option<Vec<(Var, boxwood_optimize::Motion)>>,
     pub(crate) solutions: Option<Solutions>,
     pub(crate) refuting_points: Vec<Vec<(Var, Rational)>>,

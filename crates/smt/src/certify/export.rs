@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::encode::{Encoding, Source};
 use super::instances::Instance;
-use super::prover::{Workshop, Writer};
+use super::prover::{ProofStore, Writer};
 use super::search::Refutation;
 use super::trim::trim;
 use crate::sat::Literal;
@@ -28,7 +28,7 @@ pub(super) fn proof(
     exporter: &mut Exporter,
     budget: &Budget,
 ) -> Proof {
-    let Refutation { encoding, lemmas, learnt, workshop } = refutation;
+    let Refutation { encoding, lemmas, learnt, store } = refutation;
     let given = encoding.sources.len() + lemmas.len();
     let clauses: Vec<&[Literal]> = encoding
         .problem
@@ -40,7 +40,7 @@ pub(super) fn proof(
     };
     let mut export = Export {
         encoding,
-        workshop,
+        store,
         exporter,
         proof: Proof::default(),
         formulas: FxHashMap::default(),
@@ -70,7 +70,7 @@ pub(super) fn proof(
 
 struct Export<'a> {
     encoding: &'a Encoding,
-    workshop: &'a mut Workshop,
+    store: &'a mut ProofStore,
     exporter: &'a mut Exporter,
     proof: Proof,
     formulas: FxHashMap<Term, format::Literal>,
@@ -79,7 +79,7 @@ struct Export<'a> {
 
 impl Export<'_> {
     fn id(&mut self, term: Term) -> format::TermId {
-        self.exporter.id(&self.workshop.terms, term)
+        self.exporter.id(&self.store.terms, term)
     }
 
     fn literal(&mut self, literal: Literal) -> format::Literal {
@@ -92,7 +92,7 @@ impl Export<'_> {
         if number == next {
             let atom = match self.encoding.problem.constraint(literal.variable().positive()) {
                 Some(c) => Atom::Sign(
-                    Writer::new(self.workshop, self.exporter).polynomial(c.polynomial()),
+                    Writer::new(self.store, self.exporter).polynomial(c.polynomial()),
                     c.relation().into(),
                 ),
                 None => Atom::Holds(self.id(self.encoding.formulas[&index].0)),
@@ -117,7 +117,7 @@ impl Export<'_> {
                 Rule::Skolem(self.id(formula))
             }
             Source::Instance(Instance { formula, body, values: Some(ref values), .. }) => {
-                let terms = &self.workshop.terms;
+                let terms = &self.store.terms;
                 let numbers = values.iter().map(|&value| terms.as_number(value).map(Into::into));
                 // The older rule takes no weak claim, which only a partial formula can have.
                 let is_plain = !terms.has_quantifier(body)
@@ -158,11 +158,10 @@ impl Export<'_> {
         hypotheses.dedup();
         *clause = hypotheses.iter().map(|&literal| !literal).collect();
         let problem = &self.encoding.problem;
-        match budget
-            .share(LEMMA_WORK, |budget| self.workshop.derivation(problem, &hypotheses, budget))
+        match budget.share(LEMMA_WORK, |budget| self.store.derivation(problem, &hypotheses, budget))
         {
             Some(derivation) => {
-                Rule::Arithmetic(Writer::new(self.workshop, self.exporter).derivation(
+                Rule::Arithmetic(Writer::new(self.store, self.exporter).derivation(
                     &derivation,
                     problem,
                     &hypotheses,

@@ -179,7 +179,7 @@ impl<'a> Certifier<'a> {
         match attempt {
             Some(mut refutation) => {
                 let proof = export::proof(&mut refutation, &mut self.exporter, self.budget);
-                self.terms = refutation.workshop.terms;
+                self.terms = refutation.store.terms;
                 proof
             }
             None => export::trusted_refutation(),

@@ -7,7 +7,7 @@ use boxwood_expr::{Division, Terms};
 
 use super::Premises;
 use super::encode::{Encoding, Style, encode};
-use super::prover::{Attempt, Workshop};
+use super::prover::{Attempt, ProofStore};
 use crate::portfolio::Portfolio;
 use crate::sat::{Literal, ProofStep};
 use crate::strategy::Procedure;
@@ -30,16 +30,16 @@ pub(super) struct Refutation {
     pub(super) lemmas: Vec<Vec<Literal>>,
     /// Each follows by unit propagation from the problem, the lemmas and those before it.
     pub(super) learnt: Vec<Vec<Literal>>,
-    pub(super) workshop: Workshop,
+    pub(super) store: ProofStore,
 }
 
-/// The prover as a module. It keeps its derivations in the workshop.
-struct Prover(Arc<Mutex<Workshop>>);
+/// The prover as a module. It keeps its derivations in the store.
+struct Prover(Arc<Mutex<ProofStore>>);
 
 impl Module for Prover {
     fn check(&mut self, context: &mut Context<'_>, budget: &Budget) -> Result<Outcome, Exhausted> {
-        let mut workshop = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        match workshop.refute(context.problem(), context.asserted(), budget)? {
+        let mut store = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match store.refute(context.problem(), context.asserted(), budget)? {
             Attempt::Refuted(subset) => Ok(Outcome::Infeasible(subset)),
             Attempt::Starved => Err(Exhausted::Work),
             Attempt::Stuck => Ok(Outcome::Unknown),
@@ -56,8 +56,8 @@ pub(super) fn refute(
     let run = |&(style, work): &(Style, u64)| {
         budget.share(work, |budget| {
             let encoding = encode(terms, premises, division, style, budget).ok()?;
-            let workshop = Workshop::new(&encoding, division, premises);
-            search(encoding, workshop, style != Style::Polynomial, budget)
+            let store = ProofStore::new(&encoding, division, premises);
+            search(encoding, store, style != Style::Polynomial, budget)
         })
     };
     let evident: &[_] = match premises.are_transcendental(terms) {
@@ -75,13 +75,13 @@ pub(super) fn refute(
 
 fn search(
     mut encoding: Encoding,
-    workshop: Workshop,
+    store: ProofStore,
     is_evident: bool,
     budget: &Budget,
 ) -> Option<Refutation> {
-    let workshop = Arc::new(Mutex::new(workshop));
+    let store = Arc::new(Mutex::new(store));
     let strategy = if is_evident {
-        let shared = Arc::clone(&workshop);
+        let shared = Arc::clone(&store);
         let prover = Step::module(move |_| Box::new(Prover(Arc::clone(&shared))));
         Strategy::simplex().then(prover.with_weight(PROVER_WEIGHT)).then("lemmas".parse().ok()?)
     } else {
@@ -104,6 +104,6 @@ fn search(
             ProofStep::Lemma(clause) => lemmas.push(clause),
         }
     }
-    let workshop = Arc::into_inner(workshop)?.into_inner().unwrap_or_else(PoisonError::into_inner);
-    Some(Refutation { encoding, lemmas, learnt, workshop })
+    let store = Arc::into_inner(store)?.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Some(Refutation { encoding, lemmas, learnt, store })
 }

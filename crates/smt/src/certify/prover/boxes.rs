@@ -10,7 +10,7 @@ use boxwood_poly::Var;
 
 use super::facts::{Condition, Derivation, Fact, Hypothesis, Move};
 use super::walk::Race;
-use super::{Float, Found, Prover, Workshop};
+use super::{Float, Found, ProofStore, Prover};
 use crate::certify::encode::is_slot;
 
 /// A variable is not split below this relative width, nor beyond this magnitude.
@@ -32,42 +32,41 @@ pub(super) struct Search<'a> {
 
 impl Prover<'_> {
     pub(super) fn boxes(&mut self, facts: &[Fact], comparisons: &[Hypothesis]) -> Found {
-        let workshop = &mut *self.workshop;
+        let store = &mut *self.store;
         let mut conditions: Vec<Condition> =
             comparisons.iter().copied().map(Condition::Comparison).collect();
         for fact in facts {
-            let is_opaque = |v: &Var| {
-                workshop.leaves.get(v).is_some_and(|&leaf| !is_slot(&workshop.terms, leaf))
-            };
+            let is_opaque =
+                |v: &Var| store.leaves.get(v).is_some_and(|&leaf| !is_slot(&store.terms, leaf));
             // Beside the comparisons as written, a quotient or root as a variable only adds a dimension.
             if comparisons.is_empty() || !fact.polynomial().variables().iter().any(is_opaque) {
                 self.budget.spend(100 * fact.polynomial().terms().len() as u64)?;
                 let scheme =
                     Scheme::new(fact.polynomial(), Strategy::MostFrequent, |_| Interval::ENTIRE)
                         .simplify();
-                conditions.push(Condition::Fact(fact.clone(), scheme.fold(workshop)));
+                conditions.push(Condition::Fact(fact.clone(), scheme.fold(store)));
             }
         }
-        let (system, slots) = workshop.compile(&conditions, self.budget)?;
+        let (system, slots) = store.compile(&conditions, self.budget)?;
         let reads = system
             .conditions()
             .iter()
             .map(|condition| condition.program().slots().collect())
             .collect();
-        let Workshop { is_cautious, uses_series, .. } = *workshop;
+        let ProofStore { is_cautious, uses_series, .. } = *store;
         let (slots, budget) = (slots.terms(), self.budget);
         let search = Search { system, slots, reads, is_cautious, uses_series, budget };
         let key: Vec<Key> = conditions.iter().map(key).collect();
-        if workshop.walks.len() >= MAX_WALKS && !workshop.walks.contains_key(&key) {
-            workshop.walks.clear();
+        if store.walks.len() >= MAX_WALKS && !store.walks.contains_key(&key) {
+            store.walks.clear();
         }
-        let walk = workshop.walks.entry(key).or_insert_with(|| Race::new(search.slots.len()));
+        let walk = store.walks.entry(key).or_insert_with(|| Race::new(search.slots.len()));
         let Some(mut moves) = walk.run(&search)? else { return Ok(None) };
         let used = renumber(&mut moves)
             .into_iter()
             .map(|position| conditions[position].clone())
             .collect::<Vec<_>>();
-        let slots = workshop.compile(&used, self.budget)?.1;
+        let slots = store.compile(&used, self.budget)?.1;
         Ok(Some(Derivation::Boxes(used, slots.terms().to_vec(), moves)))
     }
 }
@@ -100,7 +99,7 @@ fn renumber(moves: &mut [Move]) -> Vec<usize> {
     used.into_iter().collect()
 }
 
-impl Workshop {
+impl ProofStore {
     fn compile(
         &self,
         conditions: &[Condition],
@@ -132,7 +131,7 @@ impl Workshop {
 }
 
 /// Builds the term of a Horner scheme.
-impl Algebra for Workshop {
+impl Algebra for ProofStore {
     type Value = Term;
 
     fn constant(&mut self, coefficient: &Coefficient) -> Term {

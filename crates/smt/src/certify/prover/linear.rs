@@ -98,7 +98,7 @@ impl Prover<'_> {
 
     /// Branches on a fact over the integers that is strict or has a fractional threshold.
     pub(super) fn round(&self, facts: &[Fact]) -> Option<Step> {
-        facts.iter().filter(|fact| self.workshop.is_whole(fact.polynomial())).find_map(|fact| {
+        facts.iter().filter(|fact| self.store.is_whole(fact.polynomial())).find_map(|fact| {
             let constant = fact.polynomial().constant_term();
             let (scale, form) =
                 (fact.polynomial() - Polynomial::constant(constant.clone())).to_integer();

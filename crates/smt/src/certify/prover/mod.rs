@@ -44,7 +44,7 @@ type Found = Result<Option<Derivation>, Exhausted>;
 type Method<P> = fn(&mut P, &[Fact]) -> Found;
 
 pub(super) enum Attempt {
-    /// These literals are contradictory, and the workshop has the derivation.
+    /// These literals are contradictory, and the store has the derivation.
     Refuted(Vec<Literal>),
     /// More work might help.
     Starved,
@@ -52,7 +52,7 @@ pub(super) enum Attempt {
 }
 
 /// The terms of the evidence, and the derivations found so far.
-pub(super) struct Workshop {
+pub(super) struct ProofStore {
     pub(super) terms: Terms,
     leaves: FxHashMap<Var, Term>,
     division: Division,
@@ -65,7 +65,7 @@ pub(super) struct Workshop {
     walks: FxHashMap<Vec<boxes::Key>, walk::Race>,
 }
 
-impl Workshop {
+impl ProofStore {
     pub(super) fn new(encoding: &Encoding, division: Division, premises: Premises<'_>) -> Self {
         let (products, is_cautious) = (premises.products.cloned(), premises.is_cautious);
         let (terms, leaves) = (encoding.problem.terms().clone(), encoding.leaves.clone());
@@ -125,7 +125,7 @@ impl Workshop {
             }
         }
         let mut prover =
-            Prover { workshop: self, budget, factors: FxHashMap::default(), is_starved: false };
+            Prover { store: self, budget, factors: FxHashMap::default(), is_starved: false };
         let found = prover.start(facts, &comparisons)?;
         Ok((found, prover.is_starved))
     }
@@ -141,7 +141,7 @@ impl Workshop {
 
 /// One attempt at one conjunction.
 struct Prover<'a> {
-    workshop: &'a mut Workshop,
+    store: &'a mut ProofStore,
     budget: &'a Budget,
     factors: FxHashMap<Polynomial, Vec<(Polynomial, u32)>>,
     /// Whether a method ran out of its share.
@@ -169,7 +169,7 @@ impl Prover<'_> {
         }
         if !comparisons.is_empty() {
             let is_hopeless = facts.iter().all(|fact| fact.polynomial().is_linear())
-                && self.workshop.leaves.is_empty();
+                && self.store.leaves.is_empty();
             if let Some(found) =
                 self.sharing(if is_hopeless { 1 } else { 2 }, |p| p.boxes(&facts, comparisons))?
             {

@@ -11,9 +11,9 @@ use super::facts::{Derivation, Fact, Summand};
 use super::{Found, Prover};
 
 impl Prover<'_> {
-    /// Farkas' lemma with the conclusions of the workshop's proof, if the facts imply what it assumes.
+    /// Farkas' lemma with the conclusions of the store's proof, if the facts imply what it assumes.
     pub(super) fn given_products(&mut self, facts: &[Fact]) -> Found {
-        let Some(proof) = self.workshop.products.clone() else { return Ok(None) };
+        let Some(proof) = self.store.products.clone() else { return Ok(None) };
         let mut assumed = Vec::new();
         for hypothesis in proof.hypotheses() {
             let mut fact = Fact::unknown(hypothesis.polynomial().clone());

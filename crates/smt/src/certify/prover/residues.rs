@@ -15,7 +15,7 @@ impl Prover<'_> {
         let is_diophantine = |fact: &&Fact| {
             let polynomial = fact.polynomial();
             fact.is_equation()
-                && self.workshop.is_whole(polynomial)
+                && self.store.is_whole(polynomial)
                 && polynomial.terms().iter().all(|term| term.1.is_integer())
         };
         let all: Vec<Fact> = facts.iter().filter(is_diophantine).cloned().collect();

@@ -8,7 +8,7 @@ use boxwood_poly::Polynomial;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::Workshop;
+use super::ProofStore;
 use super::facts::{Condition, Derivation, Fact, Move, Origin, Point, Split, Summand};
 use crate::Problem;
 use crate::sat::Literal;
@@ -33,20 +33,20 @@ fn number(value: f64) -> Number {
 }
 
 pub(in crate::certify) struct Writer<'a> {
-    workshop: &'a mut Workshop,
+    store: &'a mut ProofStore,
     exporter: &'a mut Exporter,
     stack: IndexSet<Key, FxBuildHasher>,
     inferences: Vec<Inference>,
 }
 
 impl<'a> Writer<'a> {
-    pub(in crate::certify) fn new(workshop: &'a mut Workshop, exporter: &'a mut Exporter) -> Self {
-        Self { workshop, exporter, stack: IndexSet::default(), inferences: Vec::new() }
+    pub(in crate::certify) fn new(store: &'a mut ProofStore, exporter: &'a mut Exporter) -> Self {
+        Self { store, exporter, stack: IndexSet::default(), inferences: Vec::new() }
     }
 
     pub(in crate::certify) fn polynomial(&mut self, polynomial: &Polynomial) -> format::Polynomial {
         let mut variable = |variable| {
-            let term = self.workshop.term_of(variable);
+            let term = self.store.term_of(variable);
             self.id(term)
         };
         polynomial
@@ -71,7 +71,7 @@ impl<'a> Writer<'a> {
     }
 
     fn id(&mut self, term: Term) -> format::TermId {
-        self.exporter.id(&self.workshop.terms, term)
+        self.exporter.id(&self.store.terms, term)
     }
 
     /// Writes the inferences that close the current case.
