@@ -20,6 +20,8 @@ use crate::goal::Goal;
 const FAR: f64 = 1e4;
 /// A coordinate this close to a simple number is taken to be on its way there.
 const NEAR: f64 = 1e-3;
+/// How many points of the form 0/0 are tried.
+const SPIKES: usize = 4;
 /// The phases at which an oscillation is looked at.
 const PHASES: u32 = 8;
 
@@ -56,7 +58,8 @@ pub(crate) fn prove(
 ) -> Result<Option<Escape>, Exhausted> {
     let joint = (1..=3)
         .map(|degree| power_laws(best, degree))
-        .chain(anchors.iter().map(|anchor| ray(anchor, best)));
+        .chain(anchors.iter().map(|anchor| ray(anchor, best)))
+        .chain(spikes(goal, best));
     let single = [best]
         .into_iter()
         .chain(anchors.iter().copied())
@@ -134,6 +137,41 @@ fn along_one_axis(point: &[f64], moving: usize) -> impl Iterator<Item = Vec<Moti
         curve[moving] = Motion { base: simple(point[moving], NEAR), scale: sign.into(), exponent };
         curve
     })
+}
+
+/// Curves into the points where a quotient `(x - c) / w` is 0/0, the nearest first. There a peak of
+/// width `w` may become a spike, as in the likelihood of a mixture.
+fn spikes(goal: &Goal, point: &[f64]) -> Vec<Vec<Motion>> {
+    let terms = &goal.terms;
+    let place = |term| goal.variables.iter().position(|&var| Some(var) == terms.as_variable(term));
+    let root = |a, b| {
+        let constant = terms.as_number(a)?;
+        match terms.node(b) {
+            Node::Neg(negated) => Some((place(negated)?, constant.clone())),
+            _ => Some((place(b)?, -constant)),
+        }
+    };
+    let corner = |term| {
+        let Node::Div(dividend, divisor) = terms.node(term) else { return None };
+        let Node::Add(&[a, b]) = terms.node(dividend) else { return None };
+        let ((centre, value), width) = (root(a, b).or_else(|| root(b, a))?, place(divisor)?);
+        Some((
+            (point.get(centre)? - value.to_f64()).abs(),
+            centre,
+            value,
+            point.get(width).and(Some(width))?,
+        ))
+    };
+    let mut corners: Vec<_> =
+        terms.reachable(&[goal.stated.objective]).into_iter().filter_map(corner).collect();
+    corners.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let curve = |(_, centre, value, width): (f64, usize, Rational, usize)| {
+        let mut curve: Vec<Motion> = point.iter().map(|&x| Motion::at_rest(intended(x))).collect();
+        curve[centre] = Motion::at_rest(value);
+        curve[width] = Motion { base: Rational::zero(), scale: Rational::one(), exponent: -1 };
+        curve
+    };
+    corners.into_iter().take(SPIKES).map(curve).collect()
 }
 
 /// Reads each coordinate as a power of `t`, where the most extreme one has exponent `±degree`.

@@ -112,6 +112,7 @@ fn growth_and_oscillation_prove_unboundedness_only_when_it_is_true() {
         "variables t in [0, oo]; maximize t*sin(t);",
         "variables t in [0, oo]; minimize sqrt(t)*(cos(2*t) + sin(3*t));",
         "variables x in [1, oo]; maximize exp(x) - x^9;",
+        "variables m in [0, 50]; s in [0, 9]; maximize ln(1 + exp(-((7 - m)/s)^2)/s) + ln(1 + exp(-((9 - m)/s)^2)/s);",
         "variables x in [1, oo]; y; maximize y; constraints y = ln(x); end",
     ] {
         assert_eq!(solve(text).status(), Status::Unbounded, "{text}");
