@@ -132,7 +132,7 @@ fn decimal(n: &Integer, power: i64, digits: u32) -> String {
         _ if text.is_empty() => "0".to_owned(),
         -5..=0 => format!("{sign}0.{}{text}", "0".repeat(before_point.unsigned_abs() as usize)),
         1.. if before_point <= text.len() as i64 => split(before_point as usize),
-        1.. if before_point <= digits.into() => {
+        1.. if before_point <= i64::from(digits) => {
             format!("{sign}{text}{}", "0".repeat(before_point as usize - text.len()))
         }
         _ => format!("{}e{}", split(1), before_point - 1),

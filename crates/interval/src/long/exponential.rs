@@ -22,7 +22,7 @@ impl LongInterval {
 
     /// `e^x = 2^k e^(x - k ln 2)`, for a narrow interval.
     fn narrow_exp(&self) -> Self {
-        if self.greatest().top() > ARGUMENT_BITS.into() {
+        if self.greatest().top() > i64::from(ARGUMENT_BITS) {
             if !(-self - self.whole(1 << (ARGUMENT_BITS - 1))).is_positive() {
                 return Self::unknown();
             }

@@ -77,7 +77,7 @@ impl Algebra<'_> {
             let [mut lower, mut upper] = root.bracket.borrow().clone();
             let (ball, width) =
                 (LongInterval::from_bounds(&lower, &upper, working), &upper - &lower);
-            if width.is_zero() || ball.accuracy() >= bits.into() {
+            if width.is_zero() || ball.accuracy() >= i64::from(bits) {
                 return Ok(ball);
             }
             let middle = lower.midpoint(&upper);
