@@ -112,6 +112,7 @@ pub struct Report {
     pub(crate) later_optima: Vec<Optimum>,
     pub(crate) minimizers: Option<Vec<Vec<(Var, Interval)>>>,
     /// The curve that proves an objective unbounded.
+    #[cfg_attr(not(feature = "certificate"), allow(dead_code))]
     pub(crate) curve: Option<Vec<(Var, boxwood_optimize::Motion)>>,
     pub(crate) solutions: Option<Solutions>,
     pub(crate) refuting_points: Vec<Vec<(Var, Rational)>>,
